@@ -7,26 +7,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    import mechanisms
-
-    from . import facts, plots, symbols, tools
-    from .answers import bounds, plan
-    from .bound import Bound
-    from .derivation import Derivation, Hypothesis, Step
-    from .errors import InputError
-    from .estimation.estimating import estimate
-    from .formulas import formula
-    from .privacy import Privacy
-    from .registry import catalog
-    from .surveys import design
-    from .validation.auditing import audit
-    from .validation.validating import validate
+    from hetldp_bounds import facts, mechanisms, plots, symbols, tools
+    from hetldp_bounds.channels.base import Channel
+    from hetldp_bounds.channels.items import ItemChannel
+    from hetldp_bounds.core.errors import InputError
+    from hetldp_bounds.estimation.estimating import estimate
+    from hetldp_bounds.inputs.privacy import Privacy
+    from hetldp_bounds.inputs.surveys import design
+    from hetldp_bounds.planning.answers import bounds, plan
+    from hetldp_bounds.planning.formulas import formula
+    from hetldp_bounds.statements.bound import Bound
+    from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+    from hetldp_bounds.theorems.registry import catalog
+    from hetldp_bounds.validation.auditing import audit
+    from hetldp_bounds.validation.validating import validate
 
 __all__ = [
     "Bound",
+    "Channel",
     "Derivation",
     "Hypothesis",
     "InputError",
+    "ItemChannel",
     "Privacy",
     "Step",
     "audit",
@@ -45,19 +47,21 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Bound": ".bound",
-    "Derivation": ".derivation",
-    "Hypothesis": ".derivation",
-    "InputError": ".errors",
-    "Privacy": ".privacy",
-    "Step": ".derivation",
+    "Bound": ".statements.bound",
+    "Channel": ".channels.base",
+    "Derivation": ".statements.derivation",
+    "Hypothesis": ".statements.derivation",
+    "InputError": ".core.errors",
+    "ItemChannel": ".channels.items",
+    "Privacy": ".inputs.privacy",
+    "Step": ".statements.derivation",
     "audit": ".validation.auditing",
-    "bounds": ".answers",
-    "catalog": ".registry",
-    "design": ".surveys",
+    "bounds": ".planning.answers",
+    "catalog": ".theorems.registry",
+    "design": ".inputs.surveys",
     "estimate": ".estimation.estimating",
-    "formula": ".formulas",
-    "plan": ".answers",
+    "formula": ".planning.formulas",
+    "plan": ".planning.answers",
     "validate": ".validation.validating",
 }
 
@@ -66,7 +70,7 @@ def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(_HOMES[name], __name__), name)
     if name in __all__:
-        return import_module(name if name == "mechanisms" else f".{name}", __name__)
+        return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,6 +1,6 @@
 """`python -m hetldp_bounds` is the `hetldp` command."""
 
-from .cli import main
+from hetldp_bounds.cli import main
 
 if __name__ == "__main__":
     main()

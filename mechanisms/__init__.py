@@ -8,30 +8,19 @@ real data.
 (1000,)
 """
 
-from mechanisms.base import Mechanism
-from mechanisms.checks import MechanismError
-from mechanisms.finite import Finite
-from mechanisms.grr import GRR
-from mechanisms.hadamard import Hadamard
-from mechanisms.hemisphere import Hemisphere
-from mechanisms.laplace import Laplace
-from mechanisms.oue import OUE
-from mechanisms.privunit import PrivUnit
-from mechanisms.projection import Projection
-from mechanisms.randomized_response import RandomizedResponse
-from mechanisms.subset import SubsetSelection
-
-BY_NAME: dict[str, type[Mechanism]] = {
-    "laplace": Laplace,
-    "rr": RandomizedResponse,
-    "duchi": Hemisphere,
-    "privunit": PrivUnit,
-    "jl": Projection,
-    "grr": GRR,
-    "oue": OUE,
-    "hadamard": Hadamard,
-    "subset": SubsetSelection,
-}
+from .base import Mechanism
+from .checks import MechanismError
+from .finite import Finite
+from .grr import GRR
+from .hadamard import Hadamard
+from .hemisphere import Hemisphere
+from .laplace import Laplace
+from .oue import OUE
+from .privunit import PrivUnit
+from .projection import Projection
+from .randomized_response import RandomizedResponse
+from .registry import BY_NAME
+from .subset import SubsetSelection
 
 __all__ = [
     "BY_NAME",

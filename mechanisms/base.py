@@ -8,9 +8,9 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms import checks, simulation
-from mechanisms.checks import Array, MechanismError, Seed
-from mechanisms.finite import Distribution, Finite
+from . import checks, simulation
+from .checks import Array, MechanismError, Seed
+from .finite import Distribution, Finite
 
 # Picks the parameters of a block of users out of the per-tier arrays: one tier for all of them,
 # or one each.

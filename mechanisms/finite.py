@@ -5,8 +5,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms import checks
-from mechanisms.checks import Array, MechanismError, Seed
+from . import checks
+from .checks import Array, MechanismError, Seed
 
 
 class Distribution(Protocol):

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms import checks
-from mechanisms.base import Tier
-from mechanisms.checks import Array
-from mechanisms.finite import Finite
-from mechanisms.histogram import HistogramMechanism, bin_sums
+from . import checks
+from .base import Tier
+from .checks import Array
+from .finite import Finite
+from .histogram import HistogramMechanism, bin_sums
 
 
 class GRR(HistogramMechanism):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mechanisms.base import Tier
-from mechanisms.checks import Array
-from mechanisms.finite import Finite
-from mechanisms.histogram import bin_sums
-from mechanisms.one_bit import OneBitMechanism
+from .base import Tier
+from .checks import Array
+from .finite import Finite
+from .histogram import bin_sums
+from .one_bit import OneBitMechanism
 
 
 def transform(values: Array) -> Array:

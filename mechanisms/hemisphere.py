@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mechanisms.checks import Array
-from mechanisms.vector import CapMechanism
+from .checks import Array
+from .vector import CapMechanism
 
 
 class Hemisphere(CapMechanism):

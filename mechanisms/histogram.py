@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms import checks
-from mechanisms.base import Mechanism, Tier, quotient, weighted_sums
-from mechanisms.checks import Array, MechanismError
+from . import checks
+from .base import Mechanism, Tier, quotient, weighted_sums
+from .checks import Array, MechanismError
 
 
 def onto_simplex(point: Array) -> Array:

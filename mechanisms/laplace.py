@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mechanisms import checks
-from mechanisms.base import Tier, quotient, weighted_sums
-from mechanisms.checks import Array
-from mechanisms.finite import Finite
-from mechanisms.scalar import ScalarMechanism
+from . import checks
+from .base import Tier, quotient, weighted_sums
+from .checks import Array
+from .finite import Finite
+from .scalar import ScalarMechanism
 
 
 class Laplace(ScalarMechanism):

@@ -5,10 +5,10 @@ from abc import abstractmethod
 import numpy as np
 from scipy.special import expit, log_expit
 
-from mechanisms import checks
-from mechanisms.base import Tier
-from mechanisms.checks import Array
-from mechanisms.histogram import HistogramMechanism
+from . import checks
+from .base import Tier
+from .checks import Array
+from .histogram import HistogramMechanism
 
 
 class OneBitMechanism(HistogramMechanism):

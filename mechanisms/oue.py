@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import expit, log_expit
 
-from mechanisms.base import Tier
-from mechanisms.checks import Array
-from mechanisms.finite import Finite
-from mechanisms.histogram import SetMechanism
+from .base import Tier
+from .checks import Array
+from .finite import Finite
+from .histogram import SetMechanism
 
 
 class OUE(SetMechanism):

@@ -8,9 +8,9 @@ t ≥ γ has a mass, and a first moment M = E|t|·s^a/2. With R = γ·mass/M, th
 import numpy as np
 from scipy.special import betainc, expit, log_expit
 
-from mechanisms.base import Tier
-from mechanisms.checks import Array
-from mechanisms.vector import CapMechanism, dots, mean_height
+from .base import Tier
+from .checks import Array
+from .vector import CapMechanism, dots, mean_height
 
 
 class PrivUnit(CapMechanism):

@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 from scipy.special import betainc, betaincinv
 
-from mechanisms import checks
-from mechanisms.base import Mechanism
-from mechanisms.checks import Array, MechanismError
-from mechanisms.grr import GRR
-from mechanisms.histogram import SetMechanism
-from mechanisms.laplace import Laplace
-from mechanisms.one_bit import OneBitMechanism
-from mechanisms.randomized_response import RandomizedResponse
-from mechanisms.subset import SubsetSelection
-from mechanisms.vector import CapMechanism, dots
+from . import checks
+from .base import Mechanism
+from .checks import Array, MechanismError
+from .grr import GRR
+from .histogram import SetMechanism
+from .laplace import Laplace
+from .one_bit import OneBitMechanism
+from .randomized_response import RandomizedResponse
+from .subset import SubsetSelection
+from .vector import CapMechanism, dots
 
 _LISTED = 2**12  # every report is listed where there are at most this many
 _WIDEST = 10**6  # numbers in one report

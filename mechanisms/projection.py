@@ -6,10 +6,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms import checks
-from mechanisms.base import Tier, weighted_sums
-from mechanisms.checks import Array
-from mechanisms.one_bit import OneBitMechanism
+from . import checks
+from .base import Tier, weighted_sums
+from .checks import Array
+from .one_bit import OneBitMechanism
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _ROUNDS = ((30, np.uint64(0xBF58476D1CE4E5B9)), (27, np.uint64(0x94D049BB133111EB)))

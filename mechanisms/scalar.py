@@ -4,9 +4,9 @@ from abc import abstractmethod
 
 from numpy.typing import ArrayLike
 
-from mechanisms import checks
-from mechanisms.base import Mechanism
-from mechanisms.checks import Array, MechanismError
+from . import checks
+from .base import Mechanism
+from .checks import Array, MechanismError
 
 
 class ScalarMechanism(Mechanism):

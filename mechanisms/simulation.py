@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
-from mechanisms import checks
-from mechanisms.checks import Array, MechanismError, Seed
-from mechanisms.finite import Distribution, Finite
+from . import checks
+from .checks import Array, MechanismError, Seed
+from .finite import Distribution, Finite
 
-if TYPE_CHECKING:
-    from mechanisms.base import Mechanism
+# A Mechanism. The base class imports this module, so this one does not name it.
+Simulated = Any
 
 _BATCH = 2**18  # numbers held at once
 _SUM_COST = 4.0  # random numbers in one binomial or gamma draw, roughly
 _MOST_USERS = 10**12  # in one trial of the per-user route
 
 
-def costs(mechanism: Mechanism, distribution: Distribution) -> dict[str, float]:
+def costs(mechanism: Simulated, distribution: Distribution) -> dict[str, float]:
     """Return the random numbers that a trial takes, for each route that is open."""
     if not callable(getattr(distribution, "sample", None)):
         raise MechanismError(
@@ -37,7 +37,7 @@ def costs(mechanism: Mechanism, distribution: Distribution) -> dict[str, float]:
 
 
 def simulate(
-    mechanism: Mechanism, distribution: Distribution, trials: int, rng: Seed, route: str
+    mechanism: Simulated, distribution: Distribution, trials: int, rng: Seed, route: str
 ) -> Array:
     """Return one estimate a trial."""
     trials = checks.whole(trials, "trials", 1, checks.MOST_NUMBERS)
@@ -83,7 +83,7 @@ def simulate(
 
 
 def _user_totals(
-    mechanism: Mechanism, distribution: Distribution, trials: int, rng: np.random.Generator
+    mechanism: Simulated, distribution: Distribution, trials: int, rng: np.random.Generator
 ) -> Array:
     """Draw every user of a batch of trials, and keep only the totals."""
     totals = np.zeros(())

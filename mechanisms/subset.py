@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from mechanisms import checks
-from mechanisms.base import Tier
-from mechanisms.checks import Array
-from mechanisms.histogram import SetMechanism
+from . import checks
+from .base import Tier
+from .checks import Array
+from .histogram import SetMechanism
 
 
 class SubsetSelection(SetMechanism):

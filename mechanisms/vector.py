@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_expit, poch
 
-from mechanisms import checks
-from mechanisms.base import Mechanism, Tier, quotient, weighted_sums
-from mechanisms.checks import Array
+from . import checks
+from .base import Mechanism, Tier, quotient, weighted_sums
+from .checks import Array
 
 _ROUNDING = 1e-9  # how far a norm may pass its bound, as a normalised vector's often does
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from hetldp_bounds.report import rounded
+from hetldp_bounds.display.words import rounded
 from tests.common import strict_json
 
 ROOT = Path(__file__).parents[1]

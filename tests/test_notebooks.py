@@ -1,9 +1,11 @@
 """Runs each notebook from top to bottom, and checks that the outputs it shows are still true.
 
-`jupyter execute --inplace notebooks/*.ipynb` stores fresh ones.
+`python -m tests.test_notebooks [NAME …]` stores fresh ones.
 """
 
 import copy
+import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
@@ -34,3 +36,13 @@ def test_notebook(path, tmp_path):
     )
     for before, after in zip(stored.cells, client.execute().cells, strict=True):
         assert shown(after) == shown(before), before.source
+
+
+if __name__ == "__main__":
+    for path in [path for path in NOTEBOOKS if path.stem in sys.argv[1:]] or NOTEBOOKS:
+        notebook = nbformat.read(path, as_version=4)
+        with tempfile.TemporaryDirectory() as folder:
+            place = {"metadata": {"path": folder}}
+            NotebookClient(notebook, resources=place, record_timing=False).execute()
+        notebook.metadata.pop("widgets", None)
+        nbformat.write(notebook, path)

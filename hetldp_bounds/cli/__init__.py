@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
+from contextlib import suppress
+from typing import NoReturn
 
 import typer
 
-from ..errors import InputError
-from . import answers, estimate, lookups, plot, validate
+from hetldp_bounds.cli import answers, estimate, lookups, plot, validate
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.display.spelling import spell_out_on
+
+# What a shell reports for a program that a closed pipe has ended.
+_CLOSED_PIPE = 141
 
 app = typer.Typer(
     help="Proved sample sizes for local differential privacy where each user picks their own ε.",
@@ -30,15 +37,61 @@ for command in (
     app.command()(command)
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"hetldp {version('hetldp-bounds')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", help="Print the version.", callback=_print_version, is_eager=True
+    ),
+) -> None:
+    """Take the options that stand before a command."""
+
+
 def main() -> None:
-    """Run the command. Bad input gets one line and the exit status 2."""
+    """Run the command. Bad input, and output that cannot be written, get one line and status 2."""
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):
+            spell_out_on(stream)
     # The arrays here are small, and idle linear-algebra threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.stdout is None:
+        _fail("the answer cannot be written: standard output is closed")
+    try:
+        _run()
+    except InputError as error:
+        _fail(error._with_flags)
+    except MemoryError:
+        _fail(
+            "memory ran out; give each ε once, with a column of counts, or ask a smaller question"
+        )
+    except OSError as error:
+        # What is still in the buffer would fail once more as Python exits.
+        with suppress(OSError, ValueError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.__stdout__.fileno())  # type: ignore[union-attr]
+        if isinstance(error, BrokenPipeError):
+            sys.exit(_CLOSED_PIPE)
+        _fail(f"the answer cannot be written: {error.strerror or 'an I/O error'}")
+
+
+def _run() -> None:
     try:
         app(prog_name="hetldp")
-    except InputError as error:
-        print(f"hetldp: {error}", file=sys.stderr)
-        sys.exit(2)
+    except SystemExit as stop:
+        # typer ends a closed pipe with the status 1, which here means "refuted".
+        if isinstance(stop.__context__, BrokenPipeError):
+            raise stop.__context__ from None
+        sys.stdout.flush()
+        raise
+
+
+def _fail(message: str) -> NoReturn:
+    with suppress(OSError):
+        print(f"hetldp: {message}", file=sys.stderr)
+    sys.exit(2)

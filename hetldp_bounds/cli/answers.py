@@ -2,28 +2,28 @@
 
 from typing import Any
 
-from .flags import FLAGS, QUESTION, take_users, takes
-from .output import emit, progress_bar
+from hetldp_bounds.cli.flags import FLAGS, QUESTION, take_users, takes
+from hetldp_bounds.cli.output import emit, progress_bar
 
 
-@takes(*QUESTION, "json", error=FLAGS["error"]._replace(required=True))
+@takes(*QUESTION, "all", "json", error=FLAGS["error"]._replace(required=True))
 def plan(**given: Any) -> None:
     """How many users are necessary, and how many sufficient.
 
     With --n: by what factor every ε must grow, or may shrink, for that many users to do.
     """
-    from ..answers import plan
+    from hetldp_bounds.planning.answers import plan
 
     _answer(plan, given)
 
 
-@takes(*QUESTION, "json")
+@takes(*QUESTION, "all", "json")
 def bounds(**given: Any) -> None:
     """What error these users give, by every bound that applies.
 
     With --error: also the chance of missing by that much.
     """
-    from ..answers import bounds
+    from hetldp_bounds.planning.answers import bounds
 
     _answer(bounds, given)
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import typer
 
-from .flags import FILE, FLAGS, Flag, takes
-from .output import emit
+from hetldp_bounds.cli.flags import FILE, FLAGS, Flag, takes
+from hetldp_bounds.cli.output import emit
 
 
 @takes(
@@ -27,7 +27,7 @@ def estimate(
     **given: Any,
 ) -> None:
     """The estimate from collected answers, with a proved interval."""
-    from ..estimation.estimating import estimate
+    from hetldp_bounds.estimation.estimating import estimate
 
     as_json = given.pop("json", False)
     emit(estimate(file, **given), as_json)

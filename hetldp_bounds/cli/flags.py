@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import typer
 
-from ..errors import InputError
-from ..text.numbers import parse_count, parse_number, parse_pair
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.inputs.text.numbers import parse_count, parse_number, parse_pair
 
 if TYPE_CHECKING:
-    from ..privacy import Privacy
+    from hetldp_bounds.inputs.privacy import Privacy
 
 Command = Callable[..., None]
 
@@ -35,7 +35,9 @@ FLAGS = {
         "USERS",
         required=True,
     ),
-    "n": Flag("Scale the users to this many, in the same proportions.", "N", parse_count),
+    "n": Flag(
+        "Scale the users to this many, in the same proportions; 50k and 2M serve.", "N", parse_count
+    ),
     "task": Flag("mean (the default), proportion, vector or histogram.", "TASK"),
     "error": Flag("± error in the data's units, not squared; 0.02 or 2%.", "T", parse_number),
     "beta": Flag("Chance of an error of T or more. Default: 0.05.", "B", parse_number),
@@ -44,7 +46,9 @@ FLAGS = {
     "mean_within": Flag("Where the true mean is known to lie.", "LO,HI", parse_pair),
     "dim": Flag("The dimension, or the number of items.", "D", parse_count),
     "radius": Flag("The most that a vector's norm can be. Default: 1.", "R", parse_number),
-    "mechanism": Flag("laplace, rr, duchi, privunit, jl, grr, oue, hadamard or subset.", "NAME"),
+    "mechanism": Flag(
+        "Use only this mechanism, such as rr or oue; --all lists those that fit.", "NAME"
+    ),
     "grade": Flag("Use only explicit bounds (the paper's) or only sharp ones.", "GRADE"),
     "bound": Flag("Use only this bound; may be repeated.", "NAME", type=list[str]),
     "tight": Flag("Spend more time for a narrower bracket, on a few tiers.", type=bool),
@@ -58,6 +62,7 @@ FLAGS = {
     "encoding": Flag("A file's encoding, if not Unicode or Windows-1252.", "NAME"),
     "ignore_rows": Flag("Rows of a file to leave out, as in 1-3,12.", "ROWS"),
     "keep_totals": Flag("Read a row that looks like a total as data.", type=bool),
+    "all": Flag("Show every mechanism and every bound, and not just the best.", type=bool),
     "json": Flag("Print one JSON object, and nothing else.", type=bool),
 }
 FILE = ("column", "count_column", "decimal", "sheet", "encoding", "ignore_rows", "keep_totals")
@@ -103,8 +108,8 @@ def takes(*shared: str, **own: Flag) -> Callable[[Command], Command]:
 
 def take_users(given: dict[str, Any]) -> Privacy:
     """Remove --eps and the file flags from `given`, and return the users that they describe."""
-    from ..files import is_file_argument
-    from ..privacy import Privacy
+    from hetldp_bounds.inputs.files import is_file_argument
+    from hetldp_bounds.inputs.privacy import Privacy
 
     text = given.pop("eps")
     options = {name: given.pop(name) for name in FILE if name in given}

@@ -4,13 +4,13 @@ from typing import Any
 
 import typer
 
-from ..text.numbers import parse_count
-from .flags import FLAGS, Flag, takes
-from .output import emit
+from hetldp_bounds.cli.flags import FLAGS, Flag, takes
+from hetldp_bounds.cli.output import emit
+from hetldp_bounds.inputs.text.numbers import parse_count
 
 
 def _one_eps(text: str, place: str) -> float:
-    from ..text.tiers import parse_eps
+    from hetldp_bounds.inputs.text.tiers import parse_eps
 
     return parse_eps(text, place)
 
@@ -25,7 +25,7 @@ def formula(
     **given: Any,
 ) -> None:
     """The list of bounds; or one, with its hypotheses, source and derivation."""
-    from ..formulas import formula
+    from hetldp_bounds.planning.formulas import formula
 
     as_json = given.pop("json", False)
     result = formula(name, **given)
@@ -43,7 +43,7 @@ def formula(
 )
 def audit(**given: Any) -> None:
     """A mechanism's true worst likelihood ratio. The exit status is 1 if it leaks."""
-    from ..validation.auditing import audit
+    from hetldp_bounds.validation.auditing import audit
 
     as_json = given.pop("json", False)
     result = audit(given.pop("mechanism"), **given)
@@ -62,6 +62,6 @@ def design(
     **given: Any,
 ) -> None:
     """A survey design's ε, or the designs, coins and dice for an ε."""
-    from ..surveys import design
+    from hetldp_bounds.inputs.surveys import design
 
     emit(design(spec, eps=given.get("eps")), given.get("json", False))

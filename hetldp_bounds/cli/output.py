@@ -3,27 +3,34 @@
 from __future__ import annotations
 
 import json
+import os
+import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..report import Result
+    from hetldp_bounds.display.blocks import Block
+    from hetldp_bounds.display.result import Result
 
 
 def emit(result: Result, as_json: bool) -> None:
     """Print a result, for people or as strict JSON."""
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False, indent=2))
-    elif sys.stdout.isatty():
-        from rich.console import Console
-
-        from ..report import show
-
-        show(result._blocks(), Console())
     else:
-        print(result)
+        show(result._screen())
+
+
+def show(blocks: Sequence[Block]) -> None:
+    """Print paragraphs and tables, as wide as the terminal and in characters that it has."""
+    from hetldp_bounds.display.terminal import USUAL_WIDTH, as_text
+
+    on_screen = sys.stdout.isatty()
+    width = shutil.get_terminal_size().columns if on_screen else USUAL_WIDTH
+    bold = on_screen and os.environ.get("TERM", "dumb") != "dumb" and "NO_COLOR" not in os.environ
+    print(as_text(blocks, width, sys.stdout.encoding or "utf-8", bold))
 
 
 @contextmanager

@@ -2,17 +2,16 @@
 
 import os
 import sys
-import textwrap
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError, quoted
-from ..text.numbers import parse_count, parse_pair
-from .flags import QUESTION, Flag, take_users, takes
-from .output import emit, progress_bar
+from hetldp_bounds.cli.flags import QUESTION, Flag, take_users, takes
+from hetldp_bounds.cli.output import emit, progress_bar, show
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.inputs.text.numbers import parse_count, parse_pair
 
 _CURVE = ("span", "points")
 _SIMULATED = (*_CURVE, "trials", "seed")
@@ -42,12 +41,13 @@ def plot(
     kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS) + ".")], **given: Any
 ) -> None:
     """Draw a figure, and write its numbers."""
-    from .. import checks, plots
-    from ..plots import posing, saving
+    from hetldp_bounds import plots
+    from hetldp_bounds.core import checks
+    from hetldp_bounds.plots import layout, saving
 
     checks.one_of(kind, KINDS, "the kind of plot")
     foreign = {name: given.get(name) for name in (*_SIMULATED, "dims") if name not in KINDS[kind]}
-    posing.refuse(kind, "which has no use for it", **foreign)
+    layout.refuse(kind, "which has no use for it", **foreign)
     as_json = given.pop("json", False)
     targets = {
         flag: saving.destination(given.pop(flag), f"--{flag}", endings)
@@ -69,19 +69,20 @@ def plot(
     if as_json:
         emit(data, True)
     else:
-        from ..report import assumes, printable
+        from hetldp_bounds.display.words import assumes
 
         read = [f"Read {users.source}"] if users.source else []
         wrote = "Wrote " + " and ".join(quoted(file.name) for file in contents) + "."
-        lines = [data.title, *data.subtitle.splitlines(), *read, *data.notes]
+        lines = [data.title, *data.subtitle.splitlines(), *read]
+        lines += [*(f"Warning: {warning}" for warning in data.warnings), *data.notes]
         lines += [assumes(data.assumptions), wrote]
-        print("\n".join(textwrap.fill(printable(line), 100) for line in lines))
+        show(["\n".join(lines)])
 
 
 def _image(data: Any, ending: str) -> bytes:
     from matplotlib import style
 
-    from ..plots import canvas, draw, saving
+    from hetldp_bounds.plots import canvas, draw, saving
 
     with style.context("default"):
         return saving.image(draw(data, ax=canvas.new_axes(shown=False)).figure, ending)
@@ -89,7 +90,7 @@ def _image(data: Any, ending: str) -> bytes:
 
 def _keep_apart(eps: str, files: dict[str, Path]) -> None:
     """Refuse to write over the users' file, under any of its names, or twice to one file."""
-    from ..files import is_file_argument
+    from hetldp_bounds.inputs.files import is_file_argument
 
     taken: dict[Any, str] = {}
     with suppress(OSError, ValueError, AttributeError):

@@ -4,9 +4,10 @@ from typing import Any
 
 import typer
 
-from ..text.numbers import parse_count
-from .flags import QUESTION, Flag, take_users, takes
-from .output import emit, progress_bar
+from hetldp_bounds.cli.flags import QUESTION, Flag, take_users, takes
+from hetldp_bounds.cli.output import emit, progress_bar
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.inputs.text.numbers import parse_count
 
 
 @takes(
@@ -23,10 +24,12 @@ def validate(**given: Any) -> None:
     With --error: each bound's chance of missing by that much is checked. Ctrl-C reports the
     trials done so far.
     """
-    from ..validation.validating import validate
+    from hetldp_bounds.validation.validating import validate
 
     users, as_json = take_users(given), given.pop("json", False)
     with progress_bar() as progress:
         result = validate(users, progress=progress, **given)
     emit(result, as_json)
+    if result.holds and result._machines_lost:
+        raise InputError(result._machines_lost.removesuffix("."))
     raise typer.Exit(1 if not result.holds else 130 if result.interrupted else 0)

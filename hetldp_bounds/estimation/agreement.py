@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import chdtrc
 
-from ..crowd import Array
-from .binomial import log_tail
-from .study import Study
+from hetldp_bounds.core.binomial import log_tail
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.estimation.study import Study
 
 _MOST_ITEMS = 32
 _GRID = np.linspace(0, 1, 9)

@@ -9,24 +9,30 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..binning import bin_starts
-from ..crowd import Array
-from ..errors import InputError, quoted
-from ..files import Answers, read_answers
-from ..histogram.channels import support
-from ..limits import LEAST_EPS
-from ..question import Question, ask
-from ..tails import Coins
-from .agreement import p_values
-from .intervals import Ends, intervals
-from .results import Agreement, Estimate, Interval, Item, TierEstimate
-from .study import Study
+from hetldp_bounds.channels import grr, rr
+from hetldp_bounds.channels.items import ItemChannel
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.binning import bin_starts
+from hetldp_bounds.core.coins import Coins
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.keywords import public
+from hetldp_bounds.core.limits import LEAST_EPS
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.estimation.agreement import p_values
+from hetldp_bounds.estimation.intervals import Ends, intervals
+from hetldp_bounds.estimation.results import Agreement, Estimate, Interval, Item, TierEstimate
+from hetldp_bounds.estimation.study import Study
+from hetldp_bounds.inputs.files import Answers, read_answers
+from hetldp_bounds.planning.question import Question, ask
+from hetldp_bounds.tasks.histogram import Histogram
+from hetldp_bounds.tasks.registry import TASKS
 
+_CHANNELS = {channel.name: channel for channel in (rr.CHANNEL, grr.CHANNEL)}
 _MOST_TIERS = 50
 _WARNING_LEVEL = 0.05
 
 
+@public()
 def estimate(
     source: Any,
     *,
@@ -81,7 +87,7 @@ def estimate(
     )
     answers = read_answers(
         source,
-        categorical=mechanism == "grr",
+        categorical=isinstance(question._channel, ItemChannel),
         column=column,
         count_column=count_column,
         report_column=report_column,
@@ -99,15 +105,16 @@ def estimate(
 
 
 def _question(task: str | None, mechanism: str, dim: Any, weights: str, **rest: Any) -> Question:
-    checks.one_of(mechanism, ("rr", "grr"), "--mechanism, for an estimate,")
+    channel = _CHANNELS[checks.one_of(mechanism, _CHANNELS, "--mechanism, for an estimate,")]
     checks.one_of(weights, ("optimal", "population"), "--weights")
-    tasks = ("histogram",) if mechanism == "grr" else ("proportion", "mean")
-    if task == "histogram" and mechanism == "rr":
+    tasks = [name for name, kind in TASKS.items() if kind.catalog_task == channel.task][::-1]
+    has_items = isinstance(channel, ItemChannel)
+    if task == Histogram.name and not has_items:
         raise InputError("--task histogram needs --mechanism grr, as no mechanism is guessed")
-    if dim is not None and mechanism == "rr":
-        raise InputError("--dim is for --mechanism grr, but the mechanism is rr")
+    if dim is not None and not has_items:
+        raise InputError(f"--dim is for --mechanism grr, but the mechanism is {mechanism}")
     task = tasks[0] if task is None else checks.one_of(task, tasks, f"--task, for {mechanism},")
-    if mechanism == "grr" and dim is None:
+    if has_items and dim is None:
         dim = 2  # until the answers are read
     return replace(ask(task=task, mechanism=mechanism, dim=dim, **rest), weights=weights)
 
@@ -144,7 +151,7 @@ def _study(question: Question, answers: Answers) -> tuple[Study, Array]:
     if question.dim is None:
         coins, heads = Coins.symmetric(eps), heads[1:]
     else:
-        coins = support(eps, question.dim, "grr", {})
+        coins = grr.CHANNEL.coins(eps, question.dim)
         heads = np.pad(heads, [(0, int(question.dim > len(heads))), (0, 0)])
     if question.weights == "population":
         coins = coins.equally_weighted()

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..crowd import Array, Crowd
-from ..roots import edge
-from ..special import bisect
-from ..tails import upper_tail
-from .binomial import MOST_EXACT, log_tail
-from .lattice import lattice_tail
-from .study import Study
+from hetldp_bounds.core.binomial import MOST_EXACT, log_tail
+from hetldp_bounds.core.roots import edge
+from hetldp_bounds.core.sample import Array, Sample
+from hetldp_bounds.core.special import bisect
+from hetldp_bounds.estimation.lattice import lattice_tail
+from hetldp_bounds.estimation.study import Study
+from hetldp_bounds.theorems.lemmas.tails import upper_tail
 
 _MOST_SEARCHED_TIERS = 2048
 _MOST_SEARCHED_ITEMS = 256
@@ -92,13 +92,13 @@ def _tilted_ends(study: Study, heads: Array, level: float, own_means: bool) -> A
 def _log_tails(study: Study, gaps: Array, f: Array, own_means: bool) -> Array:
     """Bound the log chance, at each f, that the estimate exceeds it by its gap or more."""
     n = float(study.users.sum())
-    # The bound reads only the shares from a crowd; the coins stand for its ε.
-    crowd = Crowd(study.coins.lift, study.users / n, n)
+    # The bound reads only the shares from a sample; the coins stand for its ε.
+    sample = Sample(study.coins.lift, study.users / n, n)
     low, high = (np.zeros(len(f)), np.ones(len(f))) if own_means else (f, f)
     found, wanted = np.zeros(len(f)), np.flatnonzero(gaps > 0)
     size = max(_BATCH // len(study.users), 1)
     for some in (wanted[start : start + size] for start in range(0, len(wanted), size)):
-        found[some] = upper_tail(study.coins, crowd, low[some], high[some], gaps[some]).log_at(n)
+        found[some] = upper_tail(study.coins, sample, low[some], high[some], gaps[some]).log_at(n)
     return found
 
 

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..crowd import Array
-from ..special import log_binomial
-from .study import Study
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.core.special import log_binomial
+from hetldp_bounds.estimation.study import Study
 
 # Rounding moves the count by at most its standard deviation over one of these.
 _FINENESS = (200, 25)

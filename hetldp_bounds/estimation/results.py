@@ -6,8 +6,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..question import Question
-from ..report import Block, Result, Table, assumes, eps_span, rounded
+from hetldp_bounds.display.blocks import Block, Table
+from hetldp_bounds.display.result import Result
+from hetldp_bounds.display.words import assumes, eps_span, rounded
+from hetldp_bounds.planning.question import Question
 
 _MOST_ITEMS_SHOWN = 30
 
@@ -68,7 +70,7 @@ class Estimate(Result):
     standard_error : float or None
         Approximate: the exact standard deviation if the truth were `clipped`.
     interval : Interval or None
-        It holds the truth but for a chance of ``question.beta``.
+        It holds the truth with probability at least 1 − ``question.beta``.
     items : tuple of Item, or None
         For a histogram, the items that were reported. Their intervals hold all at once.
     unnamed : Item or None
@@ -88,7 +90,7 @@ class Estimate(Result):
     unnamed: Item | None
     tiers: tuple[TierEstimate, ...]
     tiers_agree: Agreement
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
     assumptions: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -106,8 +108,6 @@ class Estimate(Result):
             f"The chance that {missing} is at most {question.beta:.15g}.\nRead {self.source}",
             self._summary() if self.items is None else self._items(self.items),
         ]
-        if self.warnings:
-            blocks.append("\n".join(f"Warning: {warning}" for warning in self.warnings))
         blocks.append(self._tiers())
         if p_value is not None:
             shown = rounded(p_value, "upper", 2)

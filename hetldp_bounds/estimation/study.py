@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..crowd import Array
-from ..tails import Coins
+from hetldp_bounds.core.coins import Coins
+from hetldp_bounds.core.sample import Array
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,17 @@ of its x-axis, and `points`; one that shows an error takes `trials` (0 for no si
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .. import checks
-from ..errors import InputError, quoted
-from . import saving
-from .choices import heterogeneity_data, mechanisms_data, weights_data
-from .records import PlotData
-from .sweeps import (
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.keywords import public
+from hetldp_bounds.inputs.privacy import Users
+from hetldp_bounds.plots import saving
+from hetldp_bounds.plots.choices import heterogeneity_data, mechanisms_data, weights_data
+from hetldp_bounds.plots.options import CurveOptions, MapOptions, StudyOptions
+from hetldp_bounds.plots.records import PlotData
+from hetldp_bounds.plots.sweeps import (
     error_vs_beta_data,
     error_vs_dim_data,
     error_vs_eps_data,
@@ -30,6 +33,7 @@ from .sweeps import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from typing_extensions import Unpack
 
 __all__ = [
     "PlotData",
@@ -54,42 +58,50 @@ __all__ = [
 ]
 
 
-def error_vs_n(users: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+@public(CurveOptions)
+def error_vs_n(users: Users, *, ax: Axes | None = None, **options: Unpack[CurveOptions]) -> Axes:
     """Draw the error against the number of users: the proved band, and simulation."""
     return draw(error_vs_n_data(users, **options), ax=ax)
 
 
-def n_vs_error(users: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+@public(CurveOptions)
+def n_vs_error(users: Users, *, ax: Axes | None = None, **options: Unpack[CurveOptions]) -> Axes:
     """Draw the users that are necessary and sufficient against the target error."""
     return draw(n_vs_error_data(users, **options), ax=ax)
 
 
-def error_vs_beta(users: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+@public(CurveOptions)
+def error_vs_beta(users: Users, *, ax: Axes | None = None, **options: Unpack[CurveOptions]) -> Axes:
     """Draw the error against the chance β of missing by that much."""
     return draw(error_vs_beta_data(users, **options), ax=ax)
 
 
-def error_vs_eps(users: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+@public(CurveOptions)
+def error_vs_eps(users: Users, *, ax: Axes | None = None, **options: Unpack[CurveOptions]) -> Axes:
     """Draw the error against a factor on every ε; for one tier, against ε."""
     return draw(error_vs_eps_data(users, **options), ax=ax)
 
 
-def error_vs_dim(users: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+@public(CurveOptions)
+def error_vs_dim(users: Users, *, ax: Axes | None = None, **options: Unpack[CurveOptions]) -> Axes:
     """Draw the error against the dimension, or the number of items."""
     return draw(error_vs_dim_data(users, **options), ax=ax)
 
 
-def mechanisms(users: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+@public(MapOptions)
+def mechanisms(users: Users, *, ax: Axes | None = None, **options: Unpack[MapOptions]) -> Axes:
     """Draw which mechanism needs the fewest users, over ε and d."""
     return draw(mechanisms_data(users, **options), ax=ax)
 
 
-def heterogeneity(users: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+@public(StudyOptions)
+def heterogeneity(users: Users, *, ax: Axes | None = None, **options: Unpack[StudyOptions]) -> Axes:
     """Draw the gain of weighting by ε over three simpler ways to treat the tiers."""
     return draw(heterogeneity_data(users, **options), ax=ax)
 
 
-def weights(users: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+@public(StudyOptions)
+def weights(users: Users, *, ax: Axes | None = None, **options: Unpack[StudyOptions]) -> Axes:
     """Draw each tier's share of the users beside its share of the estimate."""
     return draw(weights_data(users, **options), ax=ax)
 
@@ -98,7 +110,7 @@ def draw(data: PlotData, *, ax: Axes | None = None) -> Axes:
     """Draw the numbers that a ``…_data`` function returned, on `ax` or in a new figure."""
     from matplotlib.axes import Axes
 
-    from . import canvas, charts, curves
+    from hetldp_bounds.plots import canvas, charts, curves
 
     if not isinstance(data, PlotData):
         raise InputError(f"draw takes what a …_data function returns, not {quoted(data)}")

@@ -22,8 +22,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import ScaledTranslation
 
-from ..report import printable
-from .records import PlotData
+from hetldp_bounds.display.words import printable
+from hetldp_bounds.plots.records import PlotData
 
 # The palette of Okabe and Ito, for readers with any colour vision.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (

@@ -10,12 +10,23 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from ..question import MECHANISMS
-from ..report import rounded
-from . import canvas
-from .canvas import BLUE, GREEN, GREY, INK, ORANGE, PLAIN, PURPLE, SKY, SMALL, VERMILION
-from .posing import DIM_LABELS
-from .records import PlotData, Point, place_text
+from hetldp_bounds.channels.registry import channels_for
+from hetldp_bounds.display.words import rounded
+from hetldp_bounds.plots import canvas
+from hetldp_bounds.plots.canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PLAIN,
+    PURPLE,
+    SKY,
+    SMALL,
+    VERMILION,
+)
+from hetldp_bounds.plots.records import PlotData, Point, place_text
+from hetldp_bounds.tasks.registry import TASKS
 
 # Each colour has its own strength, so that regions differ in grey too.
 _CELLS = ((SKY, 0.25), (ORANGE, 0.7), (GREEN, 0.4), (PURPLE, 0.9), (VERMILION, 0.35))
@@ -90,13 +101,16 @@ def weights(data: PlotData, ax: Axes) -> None:
 
 def winners(data: PlotData, ax: Axes) -> None:
     """Draw a cell for each ε and d, which names the mechanism that needs the fewest users."""
-    best, task = data["best"].points, data.question["task"]
+    best, task = data["best"].points, TASKS[data.question["task"]]
+    assert task.dimension
     xs, dims = list(dict.fromkeys(p.x for p in best)), list(dict.fromkeys(p.dim for p in best))
     for index, point in enumerate(best):
         row, column = divmod(index, len(xs))
         look: dict[str, Any] = {**canvas.VACUOUS, "hatch": "///" * point.vacuous}
         if point.mechanism:
-            colour = _CELLS[MECHANISMS[task].index(point.mechanism) % len(_CELLS)]
+            colour = _CELLS[
+                list(channels_for(task.catalog_task)).index(point.mechanism) % len(_CELLS)
+            ]
             look = {"facecolor": to_rgba(*colour), "lw": 0}
         ax.add_patch(Rectangle((column - 0.485, row - 0.48), 0.97, 0.96, **look))
         others = [s.points[index] for s in data.series if s.name not in ("best", point.mechanism)]
@@ -110,7 +124,7 @@ def winners(data: PlotData, ax: Axes) -> None:
     ax.set_xticks(range(len(xs)), [rounded(x) for x in xs])
     ax.set_yticks(range(len(dims)), [rounded(dim) for dim in dims])
     key = "Each cell: the best mechanism, its sufficient users (proved), and the runner-up."
-    canvas.frame(ax, data, data.x_label, DIM_LABELS[task], key)
+    canvas.frame(ax, data, data.x_label, task.dimension.label, key)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
 

@@ -2,81 +2,88 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import checks
-from ..bound import Bound
-from ..comparison import MOST_ROWS, Comparison, Progress, pose
-from ..errors import InputError
-from ..privacy import Privacy
-from ..question import MECHANISMS, Question
-from ..report import rounded
-from ..results import Tier
-from . import posing
-from .records import PlotData, Point, Series
+from hetldp_bounds.channels.registry import channels_for
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.keywords import public
+from hetldp_bounds.core.limits import MOST_ROWS
+from hetldp_bounds.display.words import rounded
+from hetldp_bounds.inputs.privacy import Privacy, Users
+from hetldp_bounds.planning.comparison import Comparison
+from hetldp_bounds.planning.findings import Tier
+from hetldp_bounds.planning.preparation import prepare
+from hetldp_bounds.planning.question import Question
+from hetldp_bounds.planning.unknowns import ERROR, USERS, Unknown
+from hetldp_bounds.plots import layout
+from hetldp_bounds.plots.options import MapOptions, StudyOptions
+from hetldp_bounds.plots.records import PlotData, Point, Series
+from hetldp_bounds.statements.bound import Bound
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _MOST_CELLS = 8
 _MOST_BARS = 10
 
 
-def mechanisms_data(
-    users: Any,
-    *,
-    span: tuple[float, float] | None = None,
-    dims: tuple[int, int] | None = None,
-    points: int | None = None,
-    progress: Progress | None = None,
-    **options: Any,
-) -> PlotData:
+@public(MapOptions)
+def mechanisms_data(users: Users, **options: Unpack[MapOptions]) -> PlotData:
     """Return the users that each mechanism needs, at each factor on ε in `span`.
 
     For a vector or a histogram without `dim`, it does so at each d in `dims` too.
     """
-    posing.refuse("mechanisms", "which solves for n", n=options.pop("n", None))
-    posing.refuse("mechanisms", "which compares them all", mechanism=options.get("mechanism"))
-    over_dim = options.get("task") in ("vector", "histogram") and options.get("dim") is None
+    span, dims = options.pop("span", None), options.pop("dims", None)
+    points, progress = options.pop("points", None), options.pop("progress", None)
+    layout.refuse("mechanisms", "which solves for n", n=options.pop("n", None))
+    layout.refuse("mechanisms", "which compares them all", mechanism=options.get("mechanism"))
+    dimension = layout.dimension(options)
+    over_dim = dimension is not None and options.get("dim") is None
     if not over_dim:
-        posing.refuse("mechanisms", "unless d is open: a vector or histogram, no --dim", dims=dims)
-    privacy, question, bounds = pose(users, None, {**options, "dim": 2} if over_dim else options)
-    question = replace(question, error=question.error or posing.usual_target(question))
-    base, x_label, mark = posing.eps_axis(privacy)
+        layout.refuse("mechanisms", "unless d is open: a vector or histogram, no --dim", dims=dims)
+    privacy, question, bounds = prepare(users, None, {**options, "dim": 2} if over_dim else options)
+    question = replace(question, error=question.error or layout.usual_target(question))
+    base, x_label, mark = layout.eps_axis(privacy)
     ds: list[Any] = [question.dim]
-    if over_dim:
+    if dimension and over_dim:
         points = checks.whole(7 if points is None else points, "--points", 2, _MOST_CELLS)
         span = (0.25, 16) if span is None else span
         dims = (2, 2048) if dims is None else dims
-        ds = posing.grid(dims, min(points, 6), posing.dim_limits(question.task), flag="--dims")
+        ds = layout.grid(
+            dims, min(points, 6), (dimension.least_plotted, dimension.most), flag="--dims"
+        )
         bounds = [bound for bound in bounds if bound.side == "upper"]
-    span = posing.including((0.1, 10), mark) if span is None else span
-    xs = posing.through(
-        posing.grid(span, 13 if points is None else points, posing.EPS_LIMITS), mark
+    span = layout.including((0.1, 10), mark) if span is None else span
+    xs = layout.through(
+        layout.grid(span, 13 if points is None else points, layout.EPS_LIMITS), mark
     )
 
     columns: dict[str, list[Point]] = {}
     won = []
-    for dim, x in posing.counting([(dim, x) for dim in ds for x in xs], progress):
-        found = Comparison(base.scaled(x), replace(question, dim=dim), bounds, "n")
+    for dim, x in layout.counting([(dim, x) for dim in ds for x in xs], progress):
+        found = Comparison(base.scaled(x), replace(question, dim=dim), bounds, USERS)
         findings = {"lower": found.lower, "best": found.upper}
         won.append(found.upper)
-        for name in MECHANISMS[question.family]:
+        for name in channels_for(question.catalog_task):
             if own := [f for f in found.findings.values() if f.mechanism == name]:
                 findings[name] = min(own, key=lambda f: (f.n is None, f.n))
         for name, finding in findings.items():
-            columns.setdefault(name, []).append(posing.point(x, finding, "n", dim))
+            columns.setdefault(name, []).append(layout.point(x, finding, USERS, dim))
     lower, best = columns.pop("lower"), columns.pop("best")
-    series = [posing.series(name, f"sufficient: {name}", "upper", p) for name, p in columns.items()]
+    series = [layout.series(name, f"sufficient: {name}", "upper", p) for name, p in columns.items()]
     notes = [f"No number for {s.name}: {s.points[0].reason}." for s in series if set(s.y) == {None}]
-    series.append(posing.series("best", "sufficient: the best mechanism", "upper", best))
+    series.append(layout.series("best", "sufficient: the best mechanism", "upper", best))
     if not over_dim:
-        series.append(posing.series("lower", "necessary: any protocol", "lower", lower))
+        series.append(layout.series("lower", "necessary: any protocol", "lower", lower))
         notes += _leaders(best)
-    about = posing.context(
-        question, privacy, posing.who(privacy, scaled=True), won, "dim" * over_dim
+    about = layout.context(
+        question, privacy, layout.who(privacy, scaled=True), won, "dim" * over_dim
     )
     return PlotData(
         kind="mechanisms",
@@ -100,23 +107,23 @@ def _leaders(best: Sequence[Point]) -> list[str]:
     return [f"Fewest: {', '.join(stretches)}."] if 0 < len(stretches) <= 4 else []
 
 
-def heterogeneity_data(
-    users: Any, *, n: int | None = None, progress: Progress | None = None, **options: Any
-) -> PlotData:
+@public(StudyOptions)
+def heterogeneity_data(users: Users, **options: Unpack[StudyOptions]) -> PlotData:
     """Return what each way to treat the tiers takes: users for an `error`, or the error of `n`."""
-    posing.refuse("heterogeneity", "which compares the weights", weights=options.get("weights"))
+    n, progress = options.pop("n", None), options.pop("progress", None)
+    layout.refuse("heterogeneity", "which compares the weights", weights=options.get("weights"))
     privacy, question, bounds, unknown = _one_study("heterogeneity", users, n, options)
     uppers = [bound for bound in bounds if bound.side == "upper"]
     won = []
 
     def one(name: str, label: str, found: Comparison, side: str = "upper") -> Series:
         won.append(found.upper)
-        point = posing.point(None, getattr(found, side), unknown, question.dim)
-        return posing.series(name, label, side, [point])
+        point = layout.point(None, getattr(found, side), unknown, question.dim)
+        return layout.series(name, label, side, [point])
 
     optimal = Comparison(privacy, question, bounds, unknown, progress)
     series, notes = [one("optimal", "Weight each user by their ε", optimal)], []
-    if question.family != "mean":
+    if not question.estimand.takes_population_weights:
         notes.append("Equal weights have a proved bound only for a mean or a proportion.")
     elif privacy.eps[-1] == 0:
         notes.append("Equal weights are left out, as users at ε = 0 give no answer to weight.")
@@ -125,15 +132,15 @@ def heterogeneity_data(
         series.append(one("population", "Ignore ε: weight every user alike", alike))
     for name, label, treated in _treatments(privacy):
         series.append(one(name, label, Comparison(treated, question, uppers, unknown, progress)))
-    about = posing.context(question, privacy, posing.who(privacy, counted=unknown == "error"), won)
-    least = "necessary: any protocol" if unknown == "n" else "lower bound: any protocol"
+    about = layout.context(question, privacy, layout.who(privacy, counted=unknown is ERROR), won)
+    least = "necessary: any protocol" if unknown is USERS else "lower bound: any protocol"
     return PlotData(
         kind="heterogeneity",
         title="What is gained by weighting users by their ε?",
         x_label="treatment of the tiers",
-        y_label="number of users asked, n" if unknown == "n" else posing.error_label(question),
+        y_label="number of users asked, n" if unknown is USERS else layout.error_label(question),
         series=(*series, one("lower", least, optimal, "lower")),
-        vacuous_from=question.blind_error if unknown == "error" else None,
+        vacuous_from=question.no_data_error if unknown is ERROR else None,
         notes=tuple(notes),
         **about,
     )
@@ -163,21 +170,21 @@ def _treatments(users: Privacy) -> Iterator[tuple[str, str, Privacy]]:
         yield "drop", f"Drop the {dropped}", silencing(eps[:keep], cumulative[:keep])
 
 
-def weights_data(
-    users: Any, *, n: int | None = None, progress: Progress | None = None, **options: Any
-) -> PlotData:
+@public(StudyOptions)
+def weights_data(users: Users, **options: Unpack[StudyOptions]) -> PlotData:
     """Return each tier's share of the users, and of the best mechanism's estimate."""
+    n, progress = options.pop("n", None), options.pop("progress", None)
     privacy, question, bounds, unknown = _one_study("weights", users, n, options)
     found = Comparison(privacy, question, bounds, unknown, progress)
     best, tiers = found.upper, found.tiers()
     if not tiers:
-        tiers = Comparison(privacy.resized(privacy.n or 10**12), question, [], "error").tiers()
+        tiers = Comparison(privacy.resized(privacy.n or 10**12), question, [], ERROR).tiers()
     groups, total = _merged(tiers), sum(tier.count for tier in tiers)
     shares = [
         Point(x=g[0].eps, x_to=g[-1].eps_to, y=sum(t.count for t in g) / total, status="exact")
         for g in groups
     ]
-    series, notes = [posing.series("users", "share of the users", None, shares)], []
+    series, notes = [layout.series("users", "share of the users", None, shares)], []
     if tiers[0].weight is None:
         why = best.reason or "ignoring the data does as well as any mechanism"
         notes.append(f"No tier has any weight: {why}.")
@@ -189,12 +196,12 @@ def weights_data(
             replace(share, y=sum(t.weight or 0.0 for t in group), status=status, **source)
             for share, group in zip(shares, groups, strict=True)
         ]
-        series.append(posing.series("estimate", "share of the estimate", None, weights))
+        series.append(layout.series("estimate", "share of the estimate", None, weights))
         notes.append(f"The mechanism is {best.mechanism}.")
-    who = posing.who(privacy, counted=unknown == "error")
-    about = posing.context(question, privacy, who, [best])
+    who = layout.who(privacy, counted=unknown is ERROR)
+    about = layout.context(question, privacy, who, [best])
     reached = f"{rounded(best.error, 'upper')} ({best.status})" if best.error else "some error"
-    about["subtitle"] = about["subtitle"].replace(posing.SHOWN, reached)
+    about["subtitle"] = about["subtitle"].replace(layout.SHOWN, reached)
     return PlotData(
         kind="weights",
         title="Whose answers make up the estimate?",
@@ -219,13 +226,13 @@ def _merged(tiers: Sequence[Tier]) -> list[list[Tier]]:
 
 
 def _one_study(
-    kind: str, users: Any, n: int | None, options: dict[str, Any]
-) -> tuple[Privacy, Question, list[Bound], str]:
-    """Pose one question, and name its unknown: the error if the users are counted, else n."""
+    kind: str, users: Any, n: int | None, options: Mapping[str, Any]
+) -> tuple[Privacy, Question, list[Bound], Unknown]:
+    """Prepare one question, and name its unknown: the error if the users are counted, else n."""
     if n is not None and options.get("error") is not None:
         raise InputError(f"--n and --error are both given, but the plot {kind} takes one")
-    privacy, question, bounds = pose(users, n, options)
-    if question.error is None and (n or posing.own_size(privacy)):
-        return privacy, question, bounds, "error"
-    error = question.error or posing.usual_target(question)
-    return privacy, replace(question, error=error), bounds, "n"
+    privacy, question, bounds = prepare(users, n, options)
+    if question.error is None and (n or layout.own_size(privacy)):
+        return privacy, question, bounds, ERROR
+    error = question.error or layout.usual_target(question)
+    return privacy, replace(question, error=error), bounds, USERS

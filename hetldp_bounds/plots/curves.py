@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from . import canvas
-from .canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
-from .records import PlotData, Series
+from hetldp_bounds.plots import canvas
+from hetldp_bounds.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION
+from hetldp_bounds.plots.records import PlotData, Series
 
 # Proved lines are solid, approximate ones dotted, and simulated numbers are dots with bars.
 _STYLES: dict[str, dict[str, Any]] = {

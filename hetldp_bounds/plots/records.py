@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..report import Block, Result, Table, assumes, plain, rounded
+from hetldp_bounds.core.json_data import plain
+from hetldp_bounds.display.blocks import Block, Table
+from hetldp_bounds.display.result import Result
+from hetldp_bounds.display.words import assumes, rounded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +73,7 @@ class PlotData(Result):
     notes: tuple[str, ...] = ()
     question: Mapping[str, Any]
     assumptions: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Series:
         return {series.name: series for series in self.series}[name]

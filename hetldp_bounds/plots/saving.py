@@ -12,10 +12,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError, quoted
+from hetldp_bounds.core.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from .records import PlotData
+    from hetldp_bounds.plots.records import PlotData
 
 # With no date in it, a figure that is drawn again is the same file.
 _METADATA: dict[str, Any] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
@@ -48,7 +48,7 @@ def image(figure: Any, ending: str, dpi: float = 200) -> bytes:
     """Return a figure as the contents of a file with that ending."""
     import matplotlib as mpl
 
-    from .canvas import TRUETYPE
+    from hetldp_bounds.plots.canvas import TRUETYPE
 
     out = io.BytesIO()
     with mpl.rc_context({**TRUETYPE, "svg.hashsalt": "hetldp"}):

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from .. import checks
-from ..bound import Bound
-from ..comparison import Comparison
-from ..limits import MOST_SEED
-from ..validation import design
-from ..validation.validating import simulated_quantile
-from .posing import MOST_POINTS
-from .records import Point
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.limits import MOST_SEED
+from hetldp_bounds.planning.comparison import Comparison
+from hetldp_bounds.plots.layout import MOST_POINTS
+from hetldp_bounds.plots.records import Point
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.validation import scheduling
+from hetldp_bounds.validation.validating import simulated_quantile
 
 TOO_COSTLY = "the trials are too costly, or too few for this β"
 # Work, in random numbers: of one point, and of a reserve for the points that need more.
@@ -26,7 +26,7 @@ class Simulator:
 
     def __init__(self, trials: int | None, seed: int) -> None:
         if trials is not None:
-            trials = checks.whole(trials, "--trials", 0, design.MOST_TRIALS)
+            trials = checks.whole(trials, "--trials", 0, scheduling.MOST_TRIALS)
         self.trials, self.wanted = trials, trials != 0
         self.seed = checks.whole(seed, "--seed", 0, MOST_SEED)
         self._reserve = _RESERVE
@@ -47,10 +47,10 @@ class Simulator:
     def _affordable(self, found: Comparison, bound: Bound) -> int:
         """Return the default trials at one point; 0 where too few would fit."""
         beta, dim = found.question.beta, found.question.dim or 1
-        if (found.upper.n or 0) > design.MOST_USERS or dim > design.MOST_DIMENSIONS:
+        if (found.upper.n or 0) > scheduling.MOST_USERS or dim > scheduling.MOST_DIMENSIONS:
             return 0
-        probes = design.probes(found, [bound], tilt=False)
-        if not (cost := sum(simulation.cost for simulation in design.allot(probes, 1))):
+        planned_checks = scheduling.planned_checks(found, [bound], tilt=False)
+        if not (cost := sum(simulation.cost for simulation in scheduling.allot(planned_checks, 1))):
             return 0
         fewest = math.ceil(_FEWEST_MISSES / min(beta, 1 - beta))
         if fewest <= _WORK / cost:

@@ -4,49 +4,55 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..answers import counted
-from ..bound import Bound
-from ..comparison import Comparison, Progress, pose
-from ..errors import InputError
-from ..limits import LEAST_BETA, LEAST_ERROR, MOST_USERS
-from ..privacy import Privacy
-from ..question import Question
-from ..report import rounded
-from . import posing
-from .records import PlotData, Point, Series
-from .simulating import TOO_COSTLY, Simulator
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.keywords import public
+from hetldp_bounds.core.limits import LEAST_BETA, LEAST_ERROR, MOST_USERS
+from hetldp_bounds.display.words import rounded
+from hetldp_bounds.inputs.privacy import Privacy, Users
+from hetldp_bounds.planning.comparison import Comparison, Progress
+from hetldp_bounds.planning.preparation import counted, prepare
+from hetldp_bounds.planning.question import Question
+from hetldp_bounds.planning.unknowns import ERROR, USERS, Unknown
+from hetldp_bounds.plots import layout
+from hetldp_bounds.plots.options import CurveOptions
+from hetldp_bounds.plots.records import PlotData, Point, Series
+from hetldp_bounds.plots.simulating import TOO_COSTLY, Simulator
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.tasks.registry import DEFAULT_TASK, tasks_that
 
-Span = tuple[float, float]
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 _POINTS = 17
 _MOST_BETA = 0.999999
 _BEST = {
-    "error": ("lower bound: no protocol does better", "upper bound: the best mechanism"),
-    "n": ("necessary: for any protocol", "sufficient: the best mechanism"),
+    ERROR: ("lower bound: no protocol does better", "upper bound: the best mechanism"),
+    USERS: ("necessary: for any protocol", "sufficient: the best mechanism"),
 }
 
 
-def error_vs_n_data(
-    users: Any, *, n: int | None = None, span: Span | None = None, **options: Any
-) -> PlotData:
+@public(CurveOptions)
+def error_vs_n_data(users: Users, **options: Unpack[CurveOptions]) -> PlotData:
     """Return the error at each number of users in `span`. `n` and `error` are marked."""
+    n, span = options.pop("n", None), options.pop("span", None)
     sweep = _Sweep(users, None, options)
     privacy, question = sweep.users, sweep.question
-    mark = posing.own_size(privacy) if n is None else privacy.resized(n).n
+    mark = layout.own_size(privacy) if n is None else privacy.resized(n).n
     if span is None:
         # Start a little before the users begin to tell more than the data's range does.
-        rough = replace(question, error=(question.blind_error or 0.5) / 10)
-        start = (Comparison(privacy, rough, [], "n").approximate.n or 1000) / 100
+        rough = replace(question, error=(question.no_data_error or 0.5) / 10)
+        start = (Comparison(privacy, rough, [], USERS).approximate.n or 1000) / 100
         low = 10 ** min(max(math.floor(math.log10(start / 2)), 0), 25)
-        span = posing.including((low, low * 10**4), mark)
+        span = layout.including((low, low * 10**4), mark)
         if question.error is not None:
-            needed = Comparison(privacy, question, [], "n").approximate.n or 1
-            span = posing.including(span, min(10 ** math.ceil(math.log10(needed)), MOST_USERS))
+            needed = Comparison(privacy, question, [], USERS).approximate.n or 1
+            span = layout.including(span, min(10 ** math.ceil(math.log10(needed)), MOST_USERS))
     return sweep.along(
-        posing.grid(span, sweep.points, (1, MOST_USERS)),
+        layout.grid(span, sweep.points, (1, MOST_USERS)),
         lambda x: (privacy.resized(x), question),
         kind="error-vs-n",
         title="How does the error fall with more users?",
@@ -54,44 +60,46 @@ def error_vs_n_data(
         x_mark=mark,
         swept="n",
         symbol="n",
-        who=posing.who(privacy),
+        who=layout.who(privacy),
     )
 
 
-def n_vs_error_data(users: Any, *, span: Span | None = None, **options: Any) -> PlotData:
+@public(CurveOptions)
+def n_vs_error_data(users: Users, **options: Unpack[CurveOptions]) -> PlotData:
     """Return the users that each error in `span` takes. `error` is marked."""
-    posing.refuse("n-vs-error", "which solves for n", n=options.pop("n", None))
+    n, span = options.pop("n", None), options.pop("span", None)
+    layout.refuse("n-vs-error", "which solves for n", n=n)
     unused = {name: options.get(name) for name in ("trials", "seed")}
-    posing.refuse("n-vs-error", "which simulates nothing", **unused)
-    sweep = _Sweep(users, None, options, unknown="n")
+    layout.refuse("n-vs-error", "which simulates nothing", **unused)
+    sweep = _Sweep(users, None, options, unknown=USERS)
     question = sweep.question
     if span is None:
-        usual = posing.usual_target(question)
-        span = posing.including((usual / 4, usual * 25), question.error)
+        usual = layout.usual_target(question)
+        span = layout.including((usual / 4, usual * 25), question.error)
     return sweep.along(
-        posing.grid(span, sweep.points, (LEAST_ERROR * question.unit, 1e100)),
+        layout.grid(span, sweep.points, (LEAST_ERROR * question.unit, 1e100)),
         lambda x: (sweep.users, replace(question, error=x)),
         kind="n-vs-error",
         title="How many users does a target take?",
-        x_label=f"target {posing.error_label(question)}",
+        x_label=f"target {layout.error_label(question)}",
         x_mark=question.error,
         swept="error",
         symbol="error",
-        who=posing.who(sweep.users),
+        who=layout.who(sweep.users),
     )
 
 
-def error_vs_beta_data(
-    users: Any, *, n: int | None = None, span: Span | None = None, **options: Any
-) -> PlotData:
+@public(CurveOptions)
+def error_vs_beta_data(users: Users, **options: Unpack[CurveOptions]) -> PlotData:
     """Return the error at each miss chance in `span`. `beta` and `error` are marked."""
+    n, span = options.pop("n", None), options.pop("span", None)
     given = any(options.get(name) is not None for name in ("beta", "confidence"))
     sweep = _Sweep(users, n, options)
     counted(sweep.users)
     mark = sweep.question.beta if given else None
-    span = posing.including((1e-6, 0.2), mark and min(mark, _MOST_BETA)) if span is None else span
+    span = layout.including((1e-6, 0.2), mark and min(mark, _MOST_BETA)) if span is None else span
     return sweep.along(
-        posing.grid(span, sweep.points, (LEAST_BETA, _MOST_BETA)),
+        layout.grid(span, sweep.points, (LEAST_BETA, _MOST_BETA)),
         lambda x: (sweep.users, replace(sweep.question, beta=x)),
         kind="error-vs-beta",
         title="What does more confidence cost?",
@@ -99,55 +107,54 @@ def error_vs_beta_data(
         x_mark=mark,
         swept="beta",
         symbol="β",
-        who=posing.who(sweep.users, counted=True),
+        who=layout.who(sweep.users, counted=True),
     )
 
 
-def error_vs_eps_data(
-    users: Any, *, n: int | None = None, span: Span | None = None, **options: Any
-) -> PlotData:
+@public(CurveOptions)
+def error_vs_eps_data(users: Users, **options: Unpack[CurveOptions]) -> PlotData:
     """Return the error at each factor on ε in `span`; for one tier, at each ε."""
+    n, span = options.pop("n", None), options.pop("span", None)
     sweep = _Sweep(users, n, options)
     counted(sweep.users)
-    base, label, mark = posing.eps_axis(sweep.users)
-    span = posing.including((0.1, 10), mark) if span is None else span
+    base, label, mark = layout.eps_axis(sweep.users)
+    span = layout.including((0.1, 10), mark) if span is None else span
     return sweep.along(
-        posing.grid(span, sweep.points, posing.EPS_LIMITS),
+        layout.grid(span, sweep.points, layout.EPS_LIMITS),
         lambda x: (base.scaled(x), sweep.question),
         kind="error-vs-eps",
         title="What does more privacy cost?",
         x_label=label,
         symbol="ε" if len(base.eps) == 1 else "factor",
         x_mark=mark,
-        who=posing.who(sweep.users, counted=True, scaled=True),
+        who=layout.who(sweep.users, counted=True, scaled=True),
     )
 
 
-def error_vs_dim_data(
-    users: Any, *, n: int | None = None, span: Span | None = None, **options: Any
-) -> PlotData:
+@public(CurveOptions)
+def error_vs_dim_data(users: Users, **options: Unpack[CurveOptions]) -> PlotData:
     """Return the error at each dimension, or number of items, in `span`. `dim` is marked."""
-    if (task := options.get("task", "mean")) in ("mean", "proportion"):
-        raise InputError(
-            f"the plot error-vs-dim is for --task vector or histogram, but the task is {task}"
-        )
+    n, span = options.pop("n", None), options.pop("span", None)
+    if (dimension := layout.dimension(options)) is None:
+        takers, task = tasks_that(lambda task: task.dimension), options.get("task", DEFAULT_TASK)
+        raise InputError(f"the plot error-vs-dim is for --task {takers}, but the task is {task}")
     given = options.get("dim") is not None
     sweep = _Sweep(users, n, options if given else {**options, "dim": 2})
     counted(sweep.users)
     mark = sweep.question.dim if given else None
-    limits = posing.dim_limits(task)
+    limits = dimension.least_plotted, dimension.most
     if span is None:
-        span = posing.including((limits[0], 1000), mark and max(mark, limits[0]))
+        span = layout.including((limits[0], 1000), mark and max(mark, limits[0]))
     return sweep.along(
-        posing.grid(span, sweep.points, limits),
+        layout.grid(span, sweep.points, limits),
         lambda x: (sweep.users, replace(sweep.question, dim=x)),
         kind="error-vs-dim",
-        title=f"What do more {'dimensions' if task == 'vector' else 'items'} cost?",
-        x_label=posing.DIM_LABELS[task],
+        title=f"What do more {dimension.plural} cost?",
+        x_label=dimension.label,
         x_mark=mark,
         swept="dim",
         symbol="d",
-        who=posing.who(sweep.users, counted=True),
+        who=layout.who(sweep.users, counted=True),
     )
 
 
@@ -155,15 +162,15 @@ class _Sweep:
     """One question, and the options that every curve takes."""
 
     def __init__(
-        self, users: Any, n: int | None, options: dict[str, Any], unknown: str = "error"
+        self, users: Any, n: int | None, options: Mapping[str, Any], unknown: Unknown = ERROR
     ) -> None:
         options = dict(options)
         self.unknown = unknown
         self.points = options.pop("points", _POINTS)
         self.progress: Progress | None = options.pop("progress", None)
-        trials = options.pop("trials", None if unknown == "error" else 0)
+        trials = options.pop("trials", None if unknown is ERROR else 0)
         self.simulator = Simulator(trials, options.pop("seed", 0))
-        self.users, self.question, self.bounds = pose(users, n, options)
+        self.users, self.question, self.bounds = prepare(users, n, options)
 
     def along(
         self,
@@ -176,24 +183,24 @@ class _Sweep:
         **fields: Any,
     ) -> PlotData:
         """Solve the question that `ask` gives for each x."""
-        question, by_error = self.question, self.unknown == "error"
+        question, by_error = self.question, self.unknown is ERROR
         columns: dict[str, list[Point]] = {}
-        xs, best = posing.through(xs, fields["x_mark"]), []
-        for index, x in enumerate(posing.counting(xs, self.progress)):
+        xs, best = layout.through(xs, fields["x_mark"]), []
+        for index, x in enumerate(layout.counting(xs, self.progress)):
             found = Comparison(*ask(x), self.bounds, self.unknown)
             best.append(found.upper)
             for name, point in self._points(x, found, index).items():
                 columns.setdefault(name, []).append(point)
-        every = [posing.series(name, *about, columns[name]) for name, about in self._labels(found)]
+        every = [layout.series(name, *about, columns[name]) for name, about in self._labels(found)]
         drawn = [s for s in every if s.name in ("lower", "upper") or any(s.y) or question.bound]
-        about = posing.context(replace(question, error=None), self.users, who, best, swept)
+        about = layout.context(replace(question, error=None), self.users, who, best, swept)
         if by_error:
             about["question"]["error"] = question.error
         return PlotData(
-            y_label=posing.error_label(question) if by_error else "number of users, n",
+            y_label=layout.error_label(question) if by_error else "number of users, n",
             series=tuple(s for s in drawn if s.name != "simulated" or any(s.y)),
             y_mark=question.error if by_error else None,
-            vacuous_from=found.question.blind_error,
+            vacuous_from=found.question.no_data_error,
             seed=self.simulator.seed if self.simulator.wanted else None,
             notes=(*_bracket(every, fields["x_mark"], symbol), *_notes(every)),
             **about,
@@ -216,7 +223,7 @@ class _Sweep:
             lower, upper = _BEST[self.unknown]
             labels += [("upper", (upper, "upper")), ("lower", (lower, "lower"))]
         wanted = normal.bound in question.bound if question.bound else not question.grade
-        if wanted and question.mechanism in (None, normal.mechanism):
+        if wanted and normal.bound:
             labels.append(("approximate", ("if the error were normal", None)))
         if self.simulator.wanted:
             labels.append(("simulated", ("quantile, with 95% interval", None)))
@@ -229,7 +236,7 @@ class _Sweep:
         findings = {"lower": found.lower, "upper": found.upper, "approximate": found.approximate}
         findings |= {f"bound:{bound.name}": found.findings[bound] for bound in self._own_lines()}
         dim = found.question.dim
-        points = {name: posing.point(x, f, self.unknown, dim) for name, f in findings.items()}
+        points = {name: layout.point(x, f, self.unknown, dim) for name, f in findings.items()}
         low, middle, high = (points[name].y for name in ("lower", "approximate", "upper"))
         if middle is not None and not (low or 0) <= middle <= (math.inf if high is None else high):
             outside = "it lies outside the proved bracket"

@@ -7,10 +7,10 @@
 Min(1, sqrt(2)*sqrt(log(1/(4*beta*(1 - beta))))/(4*sqrt(S)))
 """
 
-from .contraction import Divergence, contract_kl, contract_tv, contract_tv_small
-from .hypercube import Risk, assouad, expectation_to_quantile
-from .instances import Pair
-from .two_point import le_cam
+from hetldp_bounds.tools.contraction import Divergence, contract_kl, contract_tv, contract_tv_small
+from hetldp_bounds.tools.hypercube import Risk, assouad, expectation_to_quantile
+from hetldp_bounds.tools.instances import Pair
+from hetldp_bounds.tools.two_point import le_cam
 
 __all__ = [
     "Divergence",

@@ -9,11 +9,11 @@ from typing import Any
 import sympy as sp
 from sympy.codegen.cfunctions import expm1
 
-from ..derivation import SMALL_EPS, Hypothesis, Step
-from ..errors import InputError
-from ..notation import at_most, named
-from ..symbols import S, T, eps
-from .instances import Pair
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.statements.derivation import SMALL_EPS, Hypothesis, Step
+from hetldp_bounds.statements.notation import at_most, named
+from hetldp_bounds.symbols import S, T, eps
+from hetldp_bounds.tools.instances import Pair
 
 KL, TV, KL_one, KL_back, KL_data = named("KL TV KL_i KL_back KL_data")
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import sympy as sp
 
-from ..derivation import Derivation, Hypothesis, Step
-from ..errors import InputError
-from ..notation import at_least, at_most, equal, named
-from ..symbols import beta, t
-from .contraction import KL, Contraction, contract_tv
-from .instances import Pair, symbolic
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.notation import at_least, at_most, equal, named
+from hetldp_bounds.symbols import beta, t
+from hetldp_bounds.tools.contraction import KL, Contraction, contract_tv
+from hetldp_bounds.tools.instances import Pair, symbolic
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def expectation_to_quantile(risk: Risk, phi: Any) -> Derivation:
         *loss.steps,
         Step("The family has this diameter.", equal(named("D_family"), risk.diameter)),
         Step(
-            f"An estimate within {phi} of the diameter, but for a chance β, could be moved into "
+            f"An estimate within {phi} of the diameter with chance 1 − β could be moved into "
             "the family, and would then beat that loss for any β below this.",
             sp.Lt(beta, limit, evaluate=False),
         ),

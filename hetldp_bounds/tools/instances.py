@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..errors import InputError, quoted
+from hetldp_bounds.core.errors import InputError, quoted
 
 
 def symbolic(value: Any, place: str) -> Any:

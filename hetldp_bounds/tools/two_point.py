@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import sympy as sp
 
-from ..derivation import BETA_BELOW_HALF, Derivation, Step
-from ..notation import at_least, equal
-from ..symbols import beta, t
-from .contraction import KL, Contraction, contract_tv
-from .instances import Pair
+from hetldp_bounds.statements.derivation import BETA_BELOW_HALF, Derivation, Step
+from hetldp_bounds.statements.notation import at_least, equal
+from hetldp_bounds.symbols import beta, t
+from hetldp_bounds.tools.contraction import KL, Contraction, contract_tv
+from hetldp_bounds.tools.instances import Pair
 
 
 def le_cam(pair: Pair, *, contraction: Contraction = contract_tv) -> Derivation:

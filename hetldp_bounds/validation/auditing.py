@@ -8,16 +8,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechanisms import BY_NAME, Mechanism, MechanismError, Projection, checks
-from mechanisms.checks import Array
-from mechanisms.probes import Probe, probe
-from mechanisms.scalar import ScalarMechanism
-
-from ..checks import one_of, whole
-from ..errors import InputError
-from ..limits import MOST_SEED
-from ..report import Block, Result, Table, assumes, plain, rounded
-from .tally import at_least
+from hetldp_bounds.core.checks import one_of, whole
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.json_data import plain
+from hetldp_bounds.core.keywords import public
+from hetldp_bounds.core.limits import MOST_SEED
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.display.blocks import Block, Table
+from hetldp_bounds.display.result import Result
+from hetldp_bounds.display.words import assumes, rounded
+from hetldp_bounds.mechanisms import (
+    BY_NAME,
+    Mechanism,
+    MechanismError,
+    Projection,
+    checks,
+    probes,
+    scalar,
+)
+from hetldp_bounds.validation.tally import at_least
 
 LEVEL = 1e-6
 MOST_DRAWS = 10**10
@@ -74,6 +83,7 @@ class Audit(Result):
             "status": self.status,
             "tolerance": self.tolerance,
             "sampler": None if self.p_value is None else sampler,
+            "warnings": [],
         }
 
     def _blocks(self) -> list[Block]:
@@ -97,6 +107,7 @@ class Audit(Result):
         ]
 
 
+@public()
 def audit(
     mechanism: str | Mechanism | ArrayLike,
     *,
@@ -143,7 +154,7 @@ def _audit(
 ) -> Audit:
     assumptions = ["each user sends one report, and any two inputs are neighbours"]
     size: int | None
-    probed = probe(subject) if isinstance(subject, Mechanism) else None
+    probed = probes.probe(subject) if isinstance(subject, Mechanism) else None
     if probed is None:
         channel = _log_matrix(subject)
         name, size = "matrix", len(channel)
@@ -178,7 +189,7 @@ def _audit(
 
 def _build(name: str, eps: float, dim: int | None) -> Mechanism:
     kind: Any = BY_NAME[one_of(name, BY_NAME, "--mechanism")]
-    if issubclass(kind, ScalarMechanism):
+    if issubclass(kind, scalar.ScalarMechanism):
         return kind(eps)
     if dim is None:
         raise InputError(f"--mechanism {name} needs --dim, the dimension or the number of items")
@@ -207,7 +218,7 @@ def _worst_ratio(log_channel: Array) -> tuple[float, float]:
     return float(ratios.max()), float(16 * np.spacing(size))
 
 
-def _test_sampler(probed: Probe, draws: int, rng: np.random.Generator) -> tuple[float, int]:
+def _test_sampler(probed: probes.Probe, draws: int, rng: np.random.Generator) -> tuple[float, int]:
     """Return the p-value that ``privatize`` follows the channel, and the reports drawn.
 
     Each event gets an exact binomial test at each of up to three inputs, and one at all of them

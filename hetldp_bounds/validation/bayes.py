@@ -11,18 +11,16 @@ import math
 import numpy as np
 from scipy.special import logsumexp
 
-from mechanisms.checks import Array
-
-from ..crowd import Crowd
-from ..families import CosinePrior, Points
-from .experiments import Draws, Experiment
+from hetldp_bounds.core.sample import Array, Sample
+from hetldp_bounds.statements.hard_families import CosinePrior, Points
+from hetldp_bounds.validation.experiments import Draws, Experiment
 
 
 class _Reports(Experiment):
     mechanism = "rr"
 
-    def __init__(self, crowd: Crowd) -> None:
-        self._eta, self._counts = crowd.eta, np.asarray(crowd.counts, np.int64)
+    def __init__(self, sample: Sample) -> None:
+        self._eta, self._counts = sample.eta, np.asarray(sample.counts, np.int64)
 
     def _chances(self, means: Array) -> Array:
         """Return the chance of the report 1, by mean and tier."""
@@ -45,8 +43,8 @@ class OnPoints(_Reports):
     With `rare`, reports are drawn from between two means, where the estimator errs.
     """
 
-    def __init__(self, family: Points, crowd: Crowd, rare: bool) -> None:
-        super().__init__(crowd)
+    def __init__(self, family: Points, sample: Sample, rare: bool) -> None:
+        super().__init__(sample)
         order = np.argsort(family.means)
         order = order[np.array(family.prior)[order] > 0]
         self._means = means = np.clip(np.array(family.means)[order], -1, 1)
@@ -122,8 +120,8 @@ class OnCosine(_Reports):
 
     distribution = "cosine prior"
 
-    def __init__(self, family: CosinePrior, crowd: Crowd) -> None:
-        super().__init__(crowd)
+    def __init__(self, family: CosinePrior, sample: Sample) -> None:
+        super().__init__(sample)
         self._family = family
         self._halvings = 10 + max(math.ceil(math.log2(family.radius / family.t)), 0)
         self.cost = (len(self._eta) + 1.0) * (6 + 3 * self._halvings)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mechanisms import Finite, Mechanism
-from mechanisms.checks import Array
-from mechanisms.finite import Distribution
-from mechanisms.histogram import HistogramMechanism
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.mechanisms import Mechanism, finite
+from hetldp_bounds.tasks.base import Task
 
 
 class Draws(NamedTuple):
@@ -47,24 +46,19 @@ class Experiment(ABC):
         return 0.0
 
 
-class Study(Experiment):
-    """A mechanism on one law of data. `truth` is the mean, where the law is not a Finite."""
+class MechanismRun(Experiment):
+    """A mechanism on one distribution of data, whose estimand has the value `truth`."""
 
     def __init__(
-        self, mechanism: Mechanism, data: Distribution, name: str, truth: float = 0.0
+        self, mechanism: Mechanism, data: finite.Distribution, name: str, task: Task, truth: Any
     ) -> None:
         self.mechanism, self.distribution = mechanism.name, name
         self.cost = mechanism.cost(data)
-        self._run, self._data, self._truth = mechanism, data, truth
+        self._run, self._data, self._task, self._truth = mechanism, data, task, truth
 
     def draw(self, trials: int, rng: np.random.Generator) -> Draws:
-        run, data = self._run, self._data
-        estimates = run.simulate(data, trials, rng=rng).reshape(trials, -1)
-        if isinstance(run, HistogramMechanism):
-            assert isinstance(data, Finite)
-            return Draws(np.abs(estimates - data.frequencies(run.dim)).max(axis=1))
-        truth = data.mean if isinstance(data, Finite) else self._truth
-        return Draws(np.linalg.norm(estimates - truth, axis=1))
+        estimates = self._run.simulate(self._data, trials, rng=rng).reshape(trials, -1)
+        return Draws(self._task.loss(estimates - self._truth))
 
 
 class Directions:

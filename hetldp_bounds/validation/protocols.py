@@ -7,13 +7,17 @@ import math
 import numpy as np
 from scipy.special import hyp1f1, jv, log_ndtr, poch
 
-from mechanisms import GRR, OUE, Finite, PrivUnit, SubsetSelection
-from mechanisms.checks import Array
-from mechanisms.hadamard import transform
-from mechanisms.histogram import HistogramMechanism
-
-from ..crowd import Crowd
-from ..families import (
+from hetldp_bounds.core.sample import Array, Sample
+from hetldp_bounds.mechanisms import (
+    GRR,
+    OUE,
+    Finite,
+    PrivUnit,
+    SubsetSelection,
+    hadamard,
+    histogram,
+)
+from hetldp_bounds.statements.hard_families import (
     BlurredDirection,
     CosinePrior,
     Family,
@@ -22,8 +26,8 @@ from ..families import (
     ProjectedNormal,
     Spikes,
 )
-from .bayes import OnCosine, OnPoints
-from .experiments import Directions, Draws, Experiment
+from hetldp_bounds.validation.bayes import OnCosine, OnPoints
+from hetldp_bounds.validation.experiments import Directions, Draws, Experiment
 
 # A mechanism that costs more than this a trial gives way to a cheaper one of more variance.
 _CHEAP = 20_000
@@ -31,19 +35,19 @@ _CHEAP = 20_000
 _CALL = 20_000
 
 
-def best_protocol(family: Family, crowd: Crowd, rare: bool) -> list[Experiment]:
+def best_protocol(family: Family, sample: Sample, rare: bool) -> list[Experiment]:
     """Return the experiments whose largest miss chance the lower bound is about."""
     if isinstance(family, Points):
-        return [OnPoints(family, crowd, rare)]
+        return [OnPoints(family, sample, rare)]
     if isinstance(family, CosinePrior):
-        return [OnCosine(family, crowd)]
+        return [OnCosine(family, sample)]
     if isinstance(family, Hypercube):
-        return [OnHypercube(family, crowd)]
+        return [OnHypercube(family, sample)]
     if isinstance(family, ProjectedNormal):
-        return [OnProjectedNormal(family, crowd)]
+        return [OnProjectedNormal(family, sample)]
     if isinstance(family, BlurredDirection):
-        return [OnBlurredDirection(family, crowd)]
-    return [OnSpikes(family, crowd, spiked) for spiked in (False, True)]
+        return [OnBlurredDirection(family, sample)]
+    return [OnSpikes(family, sample, spiked) for spiked in (False, True)]
 
 
 class OnHypercube(Experiment):
@@ -54,10 +58,10 @@ class OnHypercube(Experiment):
 
     mechanism = "hadamard"
 
-    def __init__(self, family: Hypercube, crowd: Crowd) -> None:
+    def __init__(self, family: Hypercube, sample: Sample) -> None:
         self._axes = axes = int(family.axes)
         self.distribution = f"hypercube of {axes:,}"
-        self._eta, self._counts = crowd.eta, np.asarray(crowd.counts, np.int64)
+        self._eta, self._counts = sample.eta, np.asarray(sample.counts, np.int64)
         self._rows, self._side = 1 << (axes - 1).bit_length(), family.bias / axes
         wrong = np.arange(axes // 2 + 1)
         forgiven = wrong[4 * self._side**2 * wrong * (axes - wrong) / axes < family.t**2].max()
@@ -68,9 +72,9 @@ class OnHypercube(Experiment):
         axes, rows = self._axes, self._rows
         means = np.zeros((trials, rows))
         means[:, :axes] = rng.choice([-self._side, self._side], (trials, axes))
-        plus = (1 + self._eta[:, None] * transform(means)[:, None, :]) / 2
+        plus = (1 + self._eta[:, None] * hadamard.transform(means)[:, None, :]) / 2
         sent = rng.multinomial(self._counts, np.full(rows, 1 / rows), (trials, len(self._eta)))
-        votes = transform(self._eta @ (2 * rng.binomial(sent, plus.clip(0, 1)) - sent))
+        votes = hadamard.transform(self._eta @ (2 * rng.binomial(sent, plus.clip(0, 1)) - sent))
         answers = np.copysign(self._shrink * self._side, votes)
         return Draws(np.linalg.norm((answers - means)[:, :axes], axis=1))
 
@@ -80,9 +84,9 @@ class OnProjectedNormal(Experiment):
 
     mechanism, distribution = "privunit", "projected normal"
 
-    def __init__(self, family: ProjectedNormal, crowd: Crowd) -> None:
+    def __init__(self, family: ProjectedNormal, sample: Sample) -> None:
         self._dim = dim = family.dim
-        self._run = PrivUnit(crowd.eps, counts=crowd.counts, dim=dim)
+        self._run = PrivUnit(sample.eps, counts=sample.counts, dim=dim)
         self._norms, self._levels = _radial_law(dim, family.radius)
         typical = np.interp(np.linspace(0.02, 0.98, 25), self._levels, self._norms)
         signal = np.mean(self._mean(typical) ** 2)
@@ -120,9 +124,9 @@ class OnBlurredDirection(Experiment):
 
     mechanism, distribution = "privunit", "sphere of means"
 
-    def __init__(self, family: BlurredDirection, crowd: Crowd) -> None:
+    def __init__(self, family: BlurredDirection, sample: Sample) -> None:
         self._dim, self._rho = dim, rho = family.dim, family.correlation
-        self._run = PrivUnit(crowd.eps, counts=crowd.counts, dim=dim)
+        self._run = PrivUnit(sample.eps, counts=sample.counts, dim=dim)
         # scipy's hyp2f1 gives NaN here at large d.
         k = np.arange(1e6)
         series = 1 + np.cumprod(rho**2 * (k + 0.5) ** 2 / ((k + dim / 2 + 1) * (k + 1))).sum()
@@ -148,14 +152,15 @@ class OnSpikes(Experiment):
     The mechanisms treat every item alike, so the spike is put on the first.
     """
 
-    def __init__(self, family: Spikes, crowd: Crowd, spiked: bool) -> None:
+    def __init__(self, family: Spikes, sample: Sample, spiked: bool) -> None:
         items, height = int(family.items), min(family.height, 1.0)
         self._spiked, self._height, self._gap = spiked, height, height * (1 - 1 / items)
         chances = np.full(items, (1 - height * spiked) / items)
         chances[0] += height * spiked
         self._data = Finite(np.arange(items), chances)
-        options: list[HistogramMechanism] = [
-            kind(crowd.eps, counts=crowd.counts, dim=items) for kind in (GRR, OUE, SubsetSelection)
+        options: list[histogram.HistogramMechanism] = [
+            kind(sample.eps, counts=sample.counts, dim=items)
+            for kind in (GRR, OUE, SubsetSelection)
         ]
         most = max(_CHEAP, options[1].cost(self._data))
         cheap = [option for option in options if option.cost(self._data) <= most]

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.special import betainc, betainccinv, betaincinv
 
-from mechanisms.checks import Array
-
-from .experiments import Experiment
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.validation.experiments import Experiment
 
 # Errors are binned by their leading bits, into bins 2⁻¹¹ of their size or narrower.
 _DROPPED_BITS = 41

@@ -13,10 +13,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.special import expit, logit, logsumexp, ndtri
 
-from mechanisms import Laplace, Mechanism
-from mechanisms.checks import Array
-
-from .experiments import Draws, Experiment
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.mechanisms import Laplace, Mechanism
+from hetldp_bounds.validation.experiments import Draws, Experiment
 
 
 class ScalarSums(Experiment):

@@ -3,44 +3,66 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import Any
 
-from .. import checks
-from ..answers import counted
-from ..bound import Bound
-from ..comparison import Comparison, Progress, pose
-from ..errors import InputError
-from ..limits import MOST_SEED
-from ..prose import assumptions
-from . import design
-from .running import Machines, run
-from .verdicts import LEVEL, Validation, judge
+from hetldp_bounds.channels.base import Channel
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.keywords import public
+from hetldp_bounds.core.limits import MOST_SEED
+from hetldp_bounds.inputs.privacy import Users
+from hetldp_bounds.planning.comparison import Comparison, Progress
+from hetldp_bounds.planning.notes import assumptions
+from hetldp_bounds.planning.options import question_options
+from hetldp_bounds.planning.preparation import counted, prepare
+from hetldp_bounds.planning.unknowns import ERROR, MISS_CHANCE
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.tasks.registry import DEFAULT_TASK
+from hetldp_bounds.validation import scheduling
+from hetldp_bounds.validation.machines import Machines, MachinesLost
+from hetldp_bounds.validation.running import run
+from hetldp_bounds.validation.verdicts import LEVEL, Validation, verdict_on
 
 # The most work for one point of a plot, in random numbers.
 _MOST_FOR_A_QUANTILE = 4e8
 
 
+@public()
 def validate(
-    users: Any,
+    users: Users,
     *,
     n: int | None = None,
+    error: float | None = None,
+    task: str = DEFAULT_TASK,
+    beta: float | None = None,
+    confidence: float | None = None,
+    range: tuple[float, float] | None = None,
+    mean_within: tuple[float, float] | None = None,
+    dim: int | None = None,
+    radius: float | None = None,
+    mechanism: str | Channel | None = None,
+    grade: str | None = None,
+    bound: str | Bound | Iterable[str | Bound] | None = None,
+    tight: bool = False,
+    max_bits: int | None = None,
+    weights: str = "optimal",
     trials: int | None = None,
     seed: int = 0,
     workers: int | None = None,
     executor: Executor | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-    **options: Any,
 ) -> Validation:
     """Return whether simulation agrees with each bound that `bounds` would give.
 
     An upper bound's mechanism runs on its worst known distributions, and our best protocol runs on
-    each lower bound's hard family. Ctrl-C returns the trials done so far.
+    each lower bound's hard family. If Ctrl-C or a failure of the machines cuts the run short, the
+    result holds the trials done so far.
 
     Parameters
     ----------
-    users, n, **options
+    users, n, error, and the options from task to weights
         As for `bounds`. With `error`, each bound's chance of an error that large is checked.
     trials : int, optional
         The trials of each simulation. By default they follow from β and the cost of a trial.
@@ -57,27 +79,37 @@ def validate(
     >>> found.holds, found.checks[0].distribution, found.checks[0].verdict
     (True, 'mean 0', 'consistent')
     """
-    privacy, question, chosen = pose(users, n, options)
-    design.refuse_if_too_large(counted(privacy), question)
+    privacy, question, chosen = prepare(users, n, question_options(locals()))
+    scheduling.refuse_if_too_large(counted(privacy), question)
     if trials is not None:
-        trials = checks.whole(trials, "--trials", 1, design.MOST_TRIALS)
+        trials = checks.whole(trials, "--trials", 1, scheduling.MOST_TRIALS)
     seed = checks.whole(seed, "--seed", 0, MOST_SEED)
     machines = Machines(workers, executor, scheduler)
 
-    unknown = "error" if question.error is None else "beta"
+    unknown = ERROR if question.error is None else MISS_CHANCE
     solving = (lambda name, _: progress(f"solving {name}", 0.0)) if progress else None
     comparison = Comparison(privacy, question, chosen, unknown, solving)
     findings = comparison.findings
-    probes = design.probes(comparison, [b for b in findings if getattr(findings[b], unknown)])
-    simulations = design.allot(probes, trials)
+    planned_checks = scheduling.planned_checks(
+        comparison, [b for b in findings if unknown.of(findings[b])]
+    )
+    simulations = scheduling.allot(planned_checks, trials)
     if simulations and not any(simulation.trials for simulation in simulations):
         cheapest = min(simulations, key=lambda simulation: simulation.cost)
         raise InputError(
             f"{cheapest.experiment.mechanism} at --n {privacy.n:,} is {cheapest.reason}"
         )
-    finished = run(simulations, seed, machines, progress)
+    lost = None
+    try:
+        finished = run(simulations, seed, machines, progress)
+    except MachinesLost as cause:
+        if not any(simulation.tally.trials for simulation in simulations):
+            raise InputError(f"no trial ran: {cause}") from None
+        finished, lost = False, f"the run stopped early, because {cause}."
 
-    found = tuple(judge(probe, question, LEVEL / len(probes)) for probe in probes)
+    found = tuple(
+        verdict_on(planned, question, LEVEL / len(planned_checks)) for planned in planned_checks
+    )
     return Validation(
         question=question,
         _users=privacy,
@@ -87,8 +119,10 @@ def validate(
         level=LEVEL,
         interrupted=not finished,
         checks=found,
-        skipped=tuple(finding for finding in findings.values() if not getattr(finding, unknown)),
+        skipped=tuple(finding for finding in findings.values() if not unknown.of(finding)),
         assumptions=assumptions(question),
+        warnings=(*question._warnings, *filter(None, [lost])),
+        _machines_lost=lost,
     )
 
 
@@ -101,7 +135,7 @@ def simulated_quantile(
     a 95% interval from order statistics. The result is None where the bound gives no number, where
     the trials are too costly, and where they are too few (under 3.7/β) to close the interval.
     """
-    trials = checks.whole(trials, "--trials", 1, design.MOST_TRIALS)
+    trials = checks.whole(trials, "--trials", 1, scheduling.MOST_TRIALS)
     seed = checks.whole(seed, "--seed", 0, MOST_SEED)
     if bound.side != "upper":
         raise InputError(f"{bound.name} is not an upper bound, so it has no mechanism to simulate")
@@ -109,10 +143,12 @@ def simulated_quantile(
     if not (finding.n and finding.scale and finding.error and finding.beta):
         return None
     if bound.mechanism is None:
-        return (question.blind_error,) * 3
-    if finding.n > design.MOST_USERS or (question.dim or 1) > design.MOST_DIMENSIONS:
+        return (question.no_data_error,) * 3
+    if finding.n > scheduling.MOST_USERS or (question.dim or 1) > scheduling.MOST_DIMENSIONS:
         return None
-    simulations = design.allot(design.probes(comparison, [bound], tilt=False), trials)
+    simulations = scheduling.allot(
+        scheduling.planned_checks(comparison, [bound], tilt=False), trials
+    )
     if not 0 < trials * sum(s.cost for s in simulations) <= _MOST_FOR_A_QUANTILE:
         return None
     if not run(simulations, seed, Machines()):

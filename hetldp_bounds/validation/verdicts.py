@@ -8,14 +8,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..privacy import Privacy
-from ..prose import describe
-from ..question import Question
-from ..report import Block, Result, Table, assumes, rounded
-from ..results import Finding, echo
-from .design import Probe
-from .running import Simulation
-from .tally import clopper_pearson
+from hetldp_bounds.display.blocks import Block, Table
+from hetldp_bounds.display.result import Result
+from hetldp_bounds.display.words import assumes, probability, rounded
+from hetldp_bounds.inputs.privacy import Privacy
+from hetldp_bounds.planning.findings import Finding
+from hetldp_bounds.planning.question import Question
+from hetldp_bounds.planning.results import describe, echo
+from hetldp_bounds.validation.running import Simulation
+from hetldp_bounds.validation.scheduling import PlannedCheck
+from hetldp_bounds.validation.tally import clopper_pearson
 
 # The most chance that a run refutes any true bound.
 LEVEL = 1e-6
@@ -62,9 +64,9 @@ class Check:
     reason: str | None = None
 
 
-def judge(probe: Probe, question: Question, level: float) -> Check:
-    """Return the check of one probe. A true claim is refuted with a chance of `level` or less."""
-    finding = probe.finding
+def verdict_on(planned: PlannedCheck, question: Question, level: float) -> Check:
+    """Return the verdict on a claim. A true one is refuted with a chance of `level` or less."""
+    finding = planned.finding
     assert finding.error and finding.beta
     blank = Check(
         bound=finding.bound,
@@ -72,13 +74,13 @@ def judge(probe: Probe, question: Question, level: float) -> Check:
         mechanism=finding.mechanism,
         error=finding.error,
         beta=finding.beta,
-        reason=probe.reason,
+        reason=planned.reason,
     )
-    if probe.reason:
+    if planned.reason:
         return blank
-    if not probe.parts:
-        return _blind(blank, question)
-    parts = [_measured(blank, *part, question.unit, level) for part in probe.parts]
+    if not planned.parts:
+        return _without_data(blank, question)
+    parts = [_measured(blank, *part, question.unit, level) for part in planned.parts]
     for part in parts:
         if part.interval is None:
             return part
@@ -92,9 +94,9 @@ def judge(probe: Probe, question: Question, level: float) -> Check:
     return check if check.reason else replace(check, verdict="consistent")
 
 
-def _blind(blank: Check, question: Question) -> Check:
+def _without_data(blank: Check, question: Question) -> Check:
     """Check an upper bound with no mechanism: its answer is the middle of what is possible."""
-    worst = question.blind_error
+    worst = question.no_data_error
     rate = float(worst >= blank.error)
     return replace(
         blank,
@@ -153,7 +155,7 @@ class Validation(Result):
     level : float
         The most chance that the run refutes any true bound.
     interrupted : bool
-        Whether Ctrl-C cut the run short.
+        Whether Ctrl-C or a failure of the machines cut the run short. `warnings` names a failure.
     skipped : tuple of Finding
         The bounds that give no number here, each with its reason.
     """
@@ -168,13 +170,17 @@ class Validation(Result):
     checks: tuple[Check, ...]
     skipped: tuple[Finding, ...]
     assumptions: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    _machines_lost: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {**super().to_dict(), "question": echo(self.question, self._users)}
 
     def _blocks(self) -> list[Block]:
         question = self.question
-        claim = f"the {question.error_kind()} but for a chance of {question.beta:.15g}"
+        claim = (
+            f"the {question.error_kind()} that holds with probability {probability(question.beta)}"
+        )
         if question.error is not None:
             claim = f"the chance of an {question.error_kind()} of {question.error:.15g} or more"
         worst = _worst_of_each(self.checks)

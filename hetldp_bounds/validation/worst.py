@@ -1,20 +1,18 @@
-"""The worst distributions that we know for each mechanism."""
+"""Runs a mechanism on the worst distributions that its task knows."""
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mechanisms import Finite, Mechanism, RandomizedResponse
-from mechanisms.histogram import HistogramMechanism
-from mechanisms.vector import CapMechanism
-
-from ..question import Case, Question
-from .experiments import Directions, Experiment, Study
-from .tally import at_least, threshold
-from .tilting import ScalarSums
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.mechanisms import Finite, Mechanism, RandomizedResponse, vector
+from hetldp_bounds.planning.question import Question
+from hetldp_bounds.tasks.distributions import EquallyLikely, TwoValued, UniformOnSphere
+from hetldp_bounds.validation.experiments import Directions, Experiment, MechanismRun
+from hetldp_bounds.validation.tally import at_least, threshold
+from hetldp_bounds.validation.tilting import ScalarSums
 
 # Misses of a scalar mean that are rarer than this are found by tilting.
 RARE = 1e-3
@@ -29,43 +27,32 @@ def worst_cases(
     mechanism: Mechanism, cases: Sequence[Case], question: Question, *, tilt: bool = True
 ) -> Iterator[Trial]:
     """Yield experiments for the claims `cases`, each with the indices of those that it tests."""
-    if isinstance(mechanism, HistogramMechanism):
-        studies = _histograms(mechanism, min(case.t for case in cases))
-    elif isinstance(mechanism, CapMechanism) and mechanism.dim > 1:
-        studies = _vectors(mechanism)
-    else:
-        yield from _scalars(mechanism, cases, question, tilt)
-        return
-    for study in studies:
-        yield study, range(len(cases))
+    task = question.estimand
+    distributions = task.worst_distributions(min(cases, key=lambda case: case.t))
+    if means := [data.mean for data in distributions if isinstance(data, TwoValued)]:
+        yield from _two_valued(mechanism, means, cases, question, tilt)
+    for data in distributions:
+        if isinstance(data, EquallyLikely):
+            law = Finite(data.values, np.full(len(data.values), 1 / len(data.values)))
+            # One number for each point is an item, and one row is a vector.
+            truth = law.frequencies(cases[0].dim) if data.values.ndim == 1 else law.mean
+            yield MechanismRun(mechanism, law, data.name, task, truth), range(len(cases))
+        elif isinstance(data, UniformOnSphere):
+            run = MechanismRun(mechanism, Directions(data.dim), "the sphere", task, 0.0)
+            yield run, range(len(cases))
 
 
-def _vectors(mechanism: CapMechanism) -> Iterator[Experiment]:
-    axis = np.eye(1, mechanism.dim)[0]
-    yield Study(mechanism, Finite([axis], [1]), "one point")
-    yield Study(mechanism, Finite([axis, -axis], [0.5, 0.5]), "two poles")
-    yield Study(mechanism, Directions(mechanism.dim), "the sphere")
-
-
-def _histograms(mechanism: HistogramMechanism, t: float) -> Iterator[Experiment]:
-    # A shifted estimate suffers most where many items have a frequency just over t.
-    dim = mechanism.dim
-    for items in sorted({min(max(size, 1), dim) for size in (1, 2, int(1 / t), dim)}):
-        name = "one item" if items == 1 else "uniform" if items == dim else f"{items:,} equal items"
-        yield Study(mechanism, _uniform(items), name)
-
-
-@functools.lru_cache(maxsize=4)
-def _uniform(items: int) -> Finite:
-    return Finite(np.arange(items), np.full(items, 1 / items))
-
-
-def _scalars(
-    mechanism: Mechanism, cases: Sequence[Case], question: Question, tilt: bool
+def _two_valued(
+    mechanism: Mechanism,
+    worst_means: Sequence[float],
+    cases: Sequence[Case],
+    question: Question,
+    tilt: bool,
 ) -> Iterator[Trial]:
+    """Yield experiments on ±1 data: at these means, and at any that are worst for the mechanism."""
     name, tiers = mechanism.name, len(mechanism.eps)
     tilt = tilt and min(case.beta for case in cases) < RARE and tiers <= _MOST_TILTED_TIERS
-    if isinstance(mechanism, CapMechanism) and (tilt or mechanism.n > _MOST_ON_A_LINE):
+    if isinstance(mechanism, vector.CapMechanism) and (tilt or mechanism.n > _MOST_ON_A_LINE):
         mechanism = RandomizedResponse(
             mechanism.eps, counts=mechanism.counts, weights=mechanism.weights
         )
@@ -78,23 +65,21 @@ def _scalars(
             claims = [(cases[i].t, cases[i].beta) for i in indices if tilt]
             experiment = ScalarSums(mechanism, np.broadcast_to(means, tiers), label, claims)
         else:
-            experiment = Study(
-                mechanism, Finite([-1, 1], [(1 - means) / 2, (1 + means) / 2]), label
-            )
+            law = Finite([-1, 1], [(1 - means) / 2, (1 + means) / 2])
+            experiment = MechanismRun(mechanism, law, label, question.estimand, law.mean)
         experiment.mechanism = name
         return experiment, indices
 
     low, high = cases[0].within
-    centre, everyone = min(max(0.0, low), high), range(len(cases))
-    # A mean and its mirror image have the same errors.
-    for mean in {abs(mean): mean for mean in (centre, low, high)}.values():
+    everyone = range(len(cases))
+    for mean in worst_means:
         yield trial(mean, everyone)
     if question.weights == "population" and tiers > 1:
         # The tiers that count for more than their share go to one end, and the rest to the other.
         heavy = mechanism.weights * mechanism.n > 1 + 1e-9
         heavy[0] = True
         yield trial(np.where(heavy, high, low), everyone, "tiers at both ends")
-    if tiers == 1 and isinstance(mechanism, RandomizedResponse | CapMechanism):
+    if tiers == 1 and isinstance(mechanism, RandomizedResponse | vector.CapMechanism):
         for index, case in enumerate(cases):
             if (edge := worst_breakpoint(mechanism.n, mechanism.eps[0], case)) is not None:
                 yield trial(edge, [index], "worst breakpoint")

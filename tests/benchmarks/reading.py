@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hetldp_bounds.files import read_answers, read_tiers
+from hetldp_bounds.inputs.files import read_answers, read_tiers
 
 MILLION = 10**6
 PEAK = """

@@ -3,14 +3,14 @@ import itertools
 import numpy as np
 from scipy.stats import binom
 
+from hetldp_bounds.channels import grr
+from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.estimation.study import Study
-from hetldp_bounds.histogram.channels import support
-from hetldp_bounds.tails import Coins
 
 
 def study_of(tiers, dim=None, population=False):
     eps = np.array(list(tiers), float)
-    coins = Coins.symmetric(eps) if dim is None else support(eps, dim, "grr", {})
+    coins = Coins.symmetric(eps) if dim is None else grr.CHANNEL.coins(eps, dim)
     return Study(coins.equally_weighted() if population else coins, np.array(list(tiers.values())))
 
 

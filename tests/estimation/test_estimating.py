@@ -133,13 +133,13 @@ def test_any_answers_give_an_interval(tiers, share, beta, weights, dim):
         (tallies({0: 5}, [1]), {}, "every ε is 0"),
         (tallies({0: 5, 1: 5}, [1, 1]), {"weights": "population"}, "ε is 0 for 5"),
         (tallies(TIERS, YES), {"mechanism": "oue"}, "rr, grr"),
-        (tallies(TIERS, YES), {"task": "histogram"}, "needs --mechanism grr"),
-        (tallies(TIERS, YES), {"dim": 3}, "--dim is for"),
-        (tallies(TIERS, YES), {"range": (0, 5)}, "--range is for --task mean"),
+        (tallies(TIERS, YES), {"task": "histogram"}, "needs mechanism='grr'"),
+        (tallies(TIERS, YES), {"dim": 3}, "dim is for"),
+        (tallies(TIERS, YES), {"range": (0, 5)}, "range is for task='mean'"),
         (tallies(TIERS, YES), {"beta": 0.1, "confidence": 0.9}, "give one"),
         (TRAVEL, {"mechanism": "grr", "dim": 2}, "at least 3"),
         (TRAVEL, {"mechanism": "grr", "task": "mean"}, "histogram"),
-        ({"eps": [1], "report": ["a"]}, {"mechanism": "grr"}, "--dim"),
+        ({"eps": [1], "report": ["a"]}, {"mechanism": "grr"}, "items with dim"),
     ],
 )
 def test_refusals(columns, options, cause):

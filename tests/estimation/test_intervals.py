@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import binom, binomtest, norm
 
+from hetldp_bounds.core.binomial import log_tail
 from hetldp_bounds.estimation import intervals as module
-from hetldp_bounds.estimation.binomial import log_tail
 from hetldp_bounds.estimation.intervals import intervals
 from hetldp_bounds.estimation.lattice import lattice_tail
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.stats import binom
 
 import hetldp_bounds as hb
-from hetldp_bounds import comparison
-from hetldp_bounds.plots import posing
+from hetldp_bounds.planning import preparation
+from hetldp_bounds.plots import layout
 from tests.common import MIX, by_name
 from tests.plots.looking import artist, layout_faults, legend, line
 
@@ -134,7 +134,7 @@ def test_proved_approximate_and_simulated_differ_without_colour():
 
 def test_a_new_bound_shows_by_its_name(monkeypatch):
     new = replace(hb.catalog["rr_upper"], name="rr_new")
-    monkeypatch.setattr(comparison, "catalog", {**hb.catalog, new.name: new})
+    monkeypatch.setattr(preparation, "catalog", {**hb.catalog, new.name: new})
     data = hb.plots.error_vs_n_data(MIX, points=2, trials=0)
     assert "rr_new: explicit upper (proved)" in legend(hb.plots.draw(data))
     rows = [row for row in data.rows() if row["bound"] == "rr_new"]
@@ -163,6 +163,6 @@ def test_an_approximation_outside_the_band_is_left_out():
 
 @given(st.floats(1e-12, 1e12), st.floats(1.001, 1e6), st.integers(2, 200))
 def test_a_grid_rises_evenly_from_end_to_end(low, ratio, points):
-    xs = posing.grid((low, low * ratio), points, (0.0, math.inf))
+    xs = layout.grid((low, low * ratio), points, (0.0, math.inf))
     assert (xs[0], xs[-1], len(xs)) == (low, low * ratio, points)
     assert np.diff(np.log(xs)) == pytest.approx(math.log(ratio) / (points - 1), rel=0.5)

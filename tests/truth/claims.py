@@ -49,7 +49,7 @@ class Claim:
         return self.finding.parameters
 
     @property
-    def speakers(self):
+    def n_informative(self):
         return {e: n for e, n in self.tiers.items() if e > 0}
 
     @property
@@ -63,7 +63,7 @@ class Claim:
     def at(self, n):
         return replace(self, tiers=whole_counts(self.proportions, n))
 
-    def onward(self, sizes):
+    def growing(self, sizes):
         """Return this claim, and for a plan that covers every larger n, those at `sizes(n)`."""
         larger = sizes(self.finding.n) if self.finding.every_larger_n else ()
         return [self, *map(self.at, larger)]

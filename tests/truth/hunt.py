@@ -28,7 +28,7 @@ class Check(NamedTuple):
 
 def true_miss(claim):
     """Return the miss chance that a claim about a mean speaks of; None if it is out of reach."""
-    tiers, t, within, chosen = claim.speakers, decimal(claim.t), claim.within, claim.parameters
+    tiers, t, within, chosen = claim.n_informative, decimal(claim.t), claim.within, claim.parameters
     if claim.name == "rr_population":
         return scalar.population_miss(tiers, claim.t, claim.proportions)
     if claim.name.startswith("laplace"):
@@ -86,7 +86,7 @@ def _exactness(claim, unknown):
     """Yield what must be 1 or less if `rr_exact` gives nothing away, by name."""
 
     def fails(easier):
-        if not easier.speakers:
+        if not easier.n_informative:
             return 0.0
         return easier.beta / max(true_miss(easier), 1e-300) / (1 + 1e-8)
 
@@ -120,7 +120,7 @@ def checks(seed):
         call = f"ask({name!r}, {tiers}, {unknown!r}, **{options | more})"
         if not (claim := ask(name, tiers, unknown, **options, **more)):
             continue
-        for index, each in enumerate(claim.onward(_larger(rng))):
+        for index, each in enumerate(claim.growing(_larger(rng))):
             if (truth := true_miss(each)) is not None:
                 made.append(Check(name + ", larger n" * (index > 0), each.approach(truth), call))
         if name == "rr_exact" and sum(claim.tiers.values()) <= (600 if unknown == "n" else 5000):

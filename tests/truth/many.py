@@ -36,7 +36,7 @@ def _support_law(chances, dim, n):
 
 def histogram_miss(claim, grid):
     """Return the largest chance that some item is off by t, over a grid of distributions."""
-    dim, shift, tiers = claim.options["dim"], claim.parameters.get("shift"), claim.speakers
+    dim, shift, tiers = claim.options["dim"], claim.parameters.get("shift"), claim.n_informative
     if math.prod((n + 1) ** dim for n in tiers.values()) > 40_000:
         return None
     channels, estimate = {}, np.zeros((dim, 1))
@@ -117,7 +117,7 @@ def _nodes(low, high, count):
 def vector_miss(claim, mean):
     """Return the miss chance at d = 2 or 3 for data ±e₁ of that mean, by Fourier inversion."""
     dim, t, tiers, variances = claim.options["dim"], claim.t, [], np.zeros(2)
-    for eps, n in claim.speakers.items():
+    for eps, n in claim.n_informative.items():
         client = claim.client(eps)
         edge = math.acos(client["gamma"])
         (inner, on), (outer, off) = _nodes(0, edge, 12), _nodes(edge, math.pi, 16)

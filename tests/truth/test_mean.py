@@ -60,7 +60,7 @@ def test_a_plan_holds_at_each_of_the_next_sizes(name, tiers, error, beta):
     weights = "population" if name == "rr_population" else "optimal"
     claim = ask(name, tiers, "n", error=error, beta=beta, weights=weights)
     assert claim.finding.every_larger_n
-    for each in claim.onward(lambda n: range(n + 1, n + 30)):
+    for each in claim.growing(lambda n: range(n + 1, n + 30)):
         assert true_miss(each) <= beta, each.tiers
 
 

@@ -52,7 +52,7 @@ def posed(name, tiers, unknown, error, beta, dim, within):
 def test_the_proof_supports_each_answer(name):
     claims = [claim for study in STUDIES if (claim := posed(name, *study))]
     assert len(claims) >= 4
-    found = [(approach(c), c) for claim in claims for c in claim.onward(lambda n: [n + 1])]
+    found = [(approach(c), c) for claim in claims for c in claim.growing(lambda n: [n + 1])]
     assert [(near, c.tiers) for near, c in found if not near <= 1 + ROUNDING] == []
     # The check has teeth: the nearest answer fails it once its error is moved by 3%.
     claim = max(found, key=lambda pair: pair[0])[1]

@@ -13,7 +13,7 @@ DIGITS = 70
 
 
 def users(claim):
-    return [(mpf(e), n) for e, n in claim.speakers.items()]
+    return [(mpf(e), n) for e, n in claim.n_informative.items()]
 
 
 def half_mills(x):

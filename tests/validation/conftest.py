@@ -3,13 +3,13 @@ import sys
 import pytest
 
 from hetldp_bounds.cli import main
-from hetldp_bounds.validation import design
+from hetldp_bounds.validation import scheduling
 
 
 @pytest.fixture
 def brief(monkeypatch):
     """Give a default run a twentieth of its work."""
-    monkeypatch.setattr(design, "_DEFAULT_WORK", design._DEFAULT_WORK / 20)
+    monkeypatch.setattr(scheduling, "_DEFAULT_WORK", scheduling._DEFAULT_WORK / 20)
 
 
 @pytest.fixture

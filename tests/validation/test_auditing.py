@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hetldp_bounds.errors import InputError
+from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.validation.auditing import audit
 from mechanisms import BY_NAME, GRR, OUE, RandomizedResponse
 from tests.test_mechanisms.cases import SCALARS, build
@@ -119,14 +119,14 @@ def test_result_is_frozen_strict_json():
     ("mechanism", "options", "message"),
     [
         ("rappor\n", {}, "must be one of laplace"),
-        ("grr", {}, "needs --dim"),
-        ("rr", {"dim": 3}, "leave --dim out"),
-        ("oue", {"dim": 10**7}, "--dim is 10000000"),
-        ("duchi", {"dim": 10**7}, "--dim is 10000000"),
-        ("rr", {"eps": -1}, "--eps is -1"),
-        ("rr", {"eps": math.nan}, "--eps is nan"),
-        ("rr", {"seed": -1}, "--seed is -1"),
-        ("rr", {"draws": 0}, "--draws is 0"),
+        ("grr", {}, "needs dim"),
+        ("rr", {"dim": 3}, "leave dim out"),
+        ("oue", {"dim": 10**7}, "dim is 10000000"),
+        ("duchi", {"dim": 10**7}, "dim is 10000000"),
+        ("rr", {"eps": -1}, "eps is -1"),
+        ("rr", {"eps": math.nan}, "eps is nan"),
+        ("rr", {"seed": -1}, "seed is -1"),
+        ("rr", {"draws": 0}, "draws is 0"),
         ([[0.5, 0.4], [0.5, 0.6]], {}, r"sum of channel\[0\] is 0.9"),
         ([[1.5, -0.5]], {}, r"channel\[0, 0\] is 1.5"),
         ([0.5, 0.5], {}, "a row an input"),

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binom
 
 from hetldp_bounds import Privacy
-from hetldp_bounds.families import (
+from hetldp_bounds.statements.hard_families import (
     BlurredDirection,
     CosinePrior,
     Hypercube,

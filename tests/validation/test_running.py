@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import hetldp_bounds as hb
-from hetldp_bounds.validation import running
+from hetldp_bounds.validation import machines, running
 
 USERS = "0.5:600,1:400"
 OPTIONS = {"bound": ["rr_upper", "le_cam_lower"], "beta": 1e-4, "trials": 30_000}
@@ -47,6 +47,43 @@ def test_a_dask_cluster_that_loses_a_worker(alone):
         found = hb.validate(USERS, scheduler=address, progress=end_a_worker, **OPTIONS)
         assert ended not in client.run(os.getpid, on_error="ignore").values()
     assert found.to_dict() == alone
+
+
+@pytest.fixture
+def cluster(monkeypatch):
+    """A cluster of one worker in this process, for which a run waits only a short time."""
+    from distributed import LocalCluster
+
+    monkeypatch.setattr(running, "_BATCH", 2**13)
+    monkeypatch.setattr(machines, "_WORKER_TIMEOUT", 2)
+    monkeypatch.setattr(machines, "_SCHEDULER_TIMEOUT", 3)
+    options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, dashboard_address=None, **options) as own:
+        yield own
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [(lambda own: own.scale(0), "no workers"), (lambda own: own.close(), "scheduler closed")],
+    ids=["every worker is lost", "the scheduler closes"],
+)
+def test_a_cluster_that_fails_leaves_the_trials_so_far(cluster, fault, words):
+    faults = [fault]
+
+    def fail(_, done):
+        if done > 0.02 and faults:
+            faults.pop()(cluster)
+
+    found = hb.validate(USERS, scheduler=cluster.scheduler_address, progress=fail, **OPTIONS)
+    assert found.interrupted and words in found.warnings[0]
+    assert all(0 < check.trials < OPTIONS["trials"] for check in found.checks)
+
+
+def test_a_worker_that_never_starts_gets_one_line(cluster, run):
+    cluster.scale(0)
+    cluster.sync(cluster._correct_state)
+    status, out, err = run(f"validate --eps {USERS} --scheduler {cluster.scheduler_address}")
+    assert (status, out) == (2, "") and "no workers" in err.splitlines()[-1]
 
 
 def test_without_dask_the_extra_is_named(monkeypatch):

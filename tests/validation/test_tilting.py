@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binom, ks_2samp
 
-from hetldp_bounds.validation.experiments import Study
+from hetldp_bounds.tasks.mean import Mean
+from hetldp_bounds.validation.experiments import MechanismRun
 from hetldp_bounds.validation.tally import clopper_pearson, run_batch
 from hetldp_bounds.validation.tilting import ScalarSums
 from mechanisms import Finite, Laplace, RandomizedResponse
@@ -45,7 +46,11 @@ def test_laplace_against_its_own_tail():
 def test_without_a_tilt_the_law_is_the_mechanisms(kind):
     run, rng = kind([0.5, 2, np.inf], counts=[300, 70, 11]), np.random.default_rng(0)
     ours = ScalarSums(run, np.full(3, 0.4), "").draw(20_000, rng).errors
-    theirs = Study(run, Finite([-1, 1], [0.3, 0.7]), "").draw(20_000, rng).errors
+    theirs = (
+        MechanismRun(run, Finite([-1, 1], [0.3, 0.7]), "", Mean.checked(), 0.4)
+        .draw(20_000, rng)
+        .errors
+    )
     assert ks_2samp(ours.round(9), theirs.round(9)).pvalue > 1e-3
 
 

@@ -9,7 +9,9 @@ import sympy as sp
 from scipy.stats import binom, norm
 
 import hetldp_bounds as hb
-from hetldp_bounds.comparison import Comparison, pose
+from hetldp_bounds.planning.comparison import Comparison
+from hetldp_bounds.planning.preparation import prepare
+from hetldp_bounds.planning.unknowns import ERROR, USERS
 from hetldp_bounds.validation.validating import simulated_quantile
 from mechanisms import BY_NAME, Hemisphere
 
@@ -199,18 +201,18 @@ def test_the_result_is_frozen_strict_json():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"n": None}, "--n is missing"),
+        ({"n": None}, "n is missing"),
         ({"n": 10**15}, "at most 1e+14 users"),
         ({"task": "histogram", "dim": 2**32}, "at most 1,000,000"),
-        ({"trials": 0}, "--trials is 0"),
+        ({"trials": 0}, "trials is 0"),
         ({"trials": 10**11}, "from 1 to 10,000,000,000"),
-        ({"seed": -1}, "--seed is -1"),
-        ({"workers": 0}, "--workers is 0"),
+        ({"seed": -1}, "seed is -1"),
+        ({"workers": 0}, "workers is 0"),
         ({"executor": 2}, "must be a concurrent.futures.Executor"),
         ({"workers": 2, "scheduler": "a"}, "give one"),
         ({"scheduler": ""}, "must be an address"),
         ({"n": 10**9, "task": "vector", "dim": 9, "bound": "duchi_upper"}, "times fewer users"),
-        ({"task": "vector", "dim": 9, "bound": "duchi_upper", "trials": 10**10}, "--trials up to"),
+        ({"task": "vector", "dim": 9, "bound": "duchi_upper", "trials": 10**10}, "trials up to"),
     ],
 )
 def test_bad_input(options, message):
@@ -218,8 +220,8 @@ def test_bad_input(options, message):
         hb.validate(MIX, **{"n": 1000, **options})
 
 
-def compared(users, unknown="error", **options):
-    privacy, question, (bound,) = pose(users, None, options)
+def compared(users, unknown=ERROR, **options):
+    privacy, question, (bound,) = prepare(users, None, options)
     return Comparison(privacy, question, [bound], unknown), bound
 
 
@@ -232,7 +234,7 @@ def test_simulated_quantile_covers_the_true_one():
 
 
 def test_simulated_quantile_of_a_plan_and_where_there_is_none():
-    planned = compared("1", "n", error=0.01, bound="rr_tilted")
+    planned = compared("1", USERS, error=0.01, bound="rr_tilted")
     assert simulated_quantile(*planned, trials=20_000, seed=0)[0] == pytest.approx(0.01, rel=0.03)
     assert simulated_quantile(*planned, trials=20, seed=0) is None
     costly = compared("1:1000000", task="vector", dim=9, bound="duchi_upper")

@@ -1,0 +1,100 @@
+"""Channel: a mechanism as the planner sees it. The package `mechanisms` holds it as it runs."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, NamedTuple
+
+from hetldp_bounds.core.sample import Array, Sample
+
+FLOAT_BITS = 64
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a bound chose for its mechanism. None leaves the default of the mechanism's class.
+
+    Each field is a keyword of that class. `weights` names the rule by which users are weighted.
+    """
+
+    weights: str | None = field(default=None, metadata={"default": "optimal"})
+
+    def chosen(self) -> dict[str, Any]:
+        """Return the settings that were chosen, as keywords."""
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def not_default(self) -> dict[str, Any]:
+        """Return the settings that differ from what the mechanism's class would take."""
+        defaults = {each.name: each.metadata.get("default") for each in fields(self)}
+        return {name: value for name, value in self.chosen().items() if value != defaults[name]}
+
+    def assumptions(self, *, with_values: bool = True) -> list[str]:
+        """Return what an answer with these settings rests on.
+
+        A figure holds many answers, so it asks for these without their values.
+        """
+        return []
+
+
+class Clients(NamedTuple):
+    """What it takes to deploy a mechanism.
+
+    Attributes
+    ----------
+    bits : int
+        The most that one user sends.
+    weight : ndarray
+        For each tier, one user's weight in the estimate, up to a common factor.
+    settings : dict of str to ndarray
+        The numbers that a client needs, in the data's units, with one entry for each tier.
+    """
+
+    bits: int
+    weight: Array
+    settings: dict[str, Array]
+
+
+class Channel(ABC):
+    """How a mechanism turns a user's value into a report, as far as a plan needs to know.
+
+    Attributes
+    ----------
+    name : str
+        As `--mechanism` takes it.
+    task : str
+        The task that it serves.
+    title : str
+        Its name in words.
+    settings_type : type
+        The dataclass of what a bound may choose for it.
+    implementation : type or None
+        The subclass of `mechanisms.Mechanism` that runs it. None stands for the class of this
+        name in `mechanisms.BY_NAME`.
+    """
+
+    name: str
+    task: str
+    title: str
+    settings_type: ClassVar[type[Settings]] = Settings
+    implementation: Any = None
+
+    def settings(self, parameters: Mapping[str, Any]) -> Settings:
+        """Return the mechanism's settings, from among all the parameters that a bound chose."""
+        names = {each.name for each in fields(self.settings_type)}
+        return self.settings_type(**{name: parameters[name] for name in names & set(parameters)})
+
+    def completed(self, settings: Any, sample: Callable[[], Sample]) -> Settings:
+        """Return `settings`, with any that follow from the final sample filled in."""
+        return settings
+
+    @abstractmethod
+    def clients(self, sample: Sample, settings: Any, dim: int, unit: float) -> Clients:
+        """Describe the clients of each tier of `sample`.
+
+        `unit` is the half-width of the data's range, or their radius.
+        """
+
+    def __repr__(self) -> str:
+        return f"<channel {self.name}>"

@@ -1,0 +1,112 @@
+"""What the histogram mechanisms share: a report supports each item with one of two chances."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from hetldp_bounds.channels.base import Channel, Clients, Settings
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.core.coins import Coins
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.sample import Array, Sample
+from hetldp_bounds.tasks.histogram import Histogram
+
+
+@dataclass(frozen=True)
+class ItemSettings(Settings):
+    """With a `shift`, each frequency is given as max(estimate − shift, 0)."""
+
+    shift: float | None = None
+
+    def assumptions(self, *, with_values: bool = True) -> list[str]:
+        if self.shift is None:
+            return []
+        if not with_values:
+            return ["a bound that shifts each frequency towards 0 gives a biased estimate"]
+        return [f"each frequency is given as max(estimate − {self.shift:.6g}, 0), which is biased"]
+
+
+class Support(NamedTuple):
+    """For each ε, the chances that a report supports an item.
+
+    Attributes
+    ----------
+    p, q : ndarray
+        The chance for the item that the user holds, and for any other.
+    not_p, not_q, lift : ndarray, optional
+        1 − p, 1 − q and p − q. Give them where subtracting would lose their digits: the first two
+        at a large ε, and the last at a small one.
+    """
+
+    p: Any
+    q: Any
+    not_p: Any = None
+    not_q: Any = None
+    lift: Any = None
+
+
+class ItemChannel(Channel):
+    """A histogram mechanism, given by the chances that a report supports an item.
+
+    Subclass it with a `name`, a `title`, `support` and `bits`. Its upper bounds and its normal
+    approximation then follow. They assume that users draw their reports independently.
+
+    Attributes
+    ----------
+    sums_to_one : bool
+        Whether the estimates of all the frequencies always sum to 1.
+    independent_users : bool
+        False if the users share randomness that ties their reports together. The bounds that
+        follow from `support` then do not apply, and the mechanism needs bounds of its own.
+    """
+
+    task = Histogram.name
+    settings_type: ClassVar[type[Settings]] = ItemSettings
+    sums_to_one = False
+    independent_users = True
+
+    @abstractmethod
+    def support(self, eps: Array, dim: int, settings: Any) -> tuple[Any, ...]:
+        """Return the pair (p, q), or a Support, for d ≥ 2 and each ε above 0, up to infinity."""
+
+    @abstractmethod
+    def bits(self, eps: Array, dim: int, settings: Any) -> int:
+        """Return the most bits that one user sends."""
+
+    def candidates(self, case: Case) -> list[Settings]:
+        """Return the settings among which a bound searches."""
+        eps = case.sample.eps
+        # The textbook weights divide by q, which underflows at a very large ε.
+        rules = ("optimal", "textbook") if len(eps) > 1 and eps[0] < 100 else ("optimal",)
+        return [self.settings_type(weights=rule) for rule in rules]
+
+    def coins(self, eps: Array, dim: int, settings: Settings | None = None) -> Coins:
+        """Return the coin "the report supports the item" for each ε, with its weight."""
+        settings = settings or self.settings_type()
+        given = Support(*self.support(eps, dim, settings))
+        p, q = (np.broadcast_to(np.asarray(chance, float), eps.shape) for chance in given[:2])
+        not_p, not_q, lift = (
+            usual if exact is None else np.broadcast_to(exact, eps.shape)
+            for exact, usual in zip(given[2:], (1 - p, 1 - q, p - q), strict=True)
+        )
+        # A difference of two rounded chances is known only to about 1e-16.
+        least_lift = 0 if given.lift is not None else 1e-6 * p
+        for tier in np.flatnonzero(~((q >= 0) & (lift > least_lift) & (not_p >= 0)))[:1]:
+            raise InputError(
+                f"{self.name} has p = {p[tier]:.15g} and q = {q[tier]:.15g} at ε = {eps[tier]:g}, "
+                "but it needs 0 ≤ q < p ≤ 1; where p − q is below 1e-6 of p, give it as `lift`"
+            )
+        if settings.weights == "textbook":
+            variance = q * not_q
+        else:  # The largest variance that the coin has at any frequency.
+            variance = np.where(p < 0.5, p * not_p, np.where(q > 0.5, q * not_q, 0.25))
+        return Coins(q, not_q, p, not_p, lift, lift / variance)
+
+    def clients(self, sample: Sample, settings: Any, dim: int, unit: float) -> Clients:
+        coins = self.coins(sample.eps, dim, settings)
+        bits = self.bits(sample.eps, dim, settings)
+        return Clients(bits, coins.weight * coins.lift, {"p": coins.p, "q": coins.q})

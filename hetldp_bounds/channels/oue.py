@@ -1,0 +1,21 @@
+"""Optimised unary encoding: a report has one bit for each item."""
+
+from typing import Any
+
+from hetldp_bounds.channels.items import ItemChannel, Support
+from hetldp_bounds.core.coins import Coins
+from hetldp_bounds.core.sample import Array
+
+
+class OptimisedUnaryEncoding(ItemChannel):
+    name, title = "oue", "optimised unary encoding"
+
+    def support(self, eps: Array, dim: int, settings: Any) -> Support:
+        response = Coins.symmetric(eps)
+        return Support(0.5, response.q, not_q=response.not_q, lift=response.lift / 2)
+
+    def bits(self, eps: Array, dim: int, settings: Any) -> int:
+        return dim
+
+
+CHANNEL = OptimisedUnaryEncoding()

@@ -1,0 +1,70 @@
+"""Subset selection (Ye and Barg): a report is a set of k items, likelier to hold the user's."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaln
+
+from hetldp_bounds.channels.base import Clients, Settings
+from hetldp_bounds.channels.items import ItemChannel, ItemSettings, Support
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.core.sample import Array, Sample
+
+_BALANCES = (1.0, 2.0, 0.5, 3.0, 4.0, 6.0)
+
+
+@dataclass(frozen=True)
+class SubsetSettings(ItemSettings):
+    """With the `balance` c, a report names about dc/(c + e^ε) items. By default c is 1."""
+
+    balance: float | None = field(default=None, metadata={"default": 1.0})
+
+
+def subset_support(eps: Array, dim: int, size: Array | int) -> Support:
+    """Return the chances that a report of `size` items names the user's own, and any other."""
+    others = (dim - size) * np.exp(-eps)
+    p, not_p = size / (size + others), others / (size + others)
+    q, not_q = (size - 1 + not_p) / (dim - 1), (dim - 1 - size + p) / (dim - 1)
+    return Support(p, q, not_p, not_q, p * (dim - size) * -np.expm1(-eps) / (dim - 1))
+
+
+class SubsetSelection(ItemChannel):
+    name, title = "subset", "subset selection"
+    settings_type = SubsetSettings
+    sums_to_one = True
+
+    def size(self, eps: Array, dim: int, settings: SubsetSettings) -> Array:
+        """Return the number of items in a report, for each ε."""
+        odds = (settings.balance or 1.0) * np.exp(-eps)
+        return np.clip(np.floor(dim * odds / (1 + odds) + 0.5), 1, max(dim - 1, 1))
+
+    def support(self, eps: Array, dim: int, settings: Any) -> Support:
+        return subset_support(eps, dim, self.size(eps, dim, settings))
+
+    def bits(self, eps: Array, dim: int, settings: Any) -> int:
+        size = self.size(eps, dim, settings)
+        log_sets = gammaln(dim + 1) - gammaln(size + 1) - gammaln(dim - size + 1)
+        log_sets = np.where(size == 1, np.log(dim), log_sets)
+        return max(int(np.ceil(log_sets.max() / np.log(2) - 1e-12)), 1)
+
+    def candidates(self, case: Case) -> list[Settings]:
+        """Return the balances that give these users different sizes, and that fit in the bits."""
+        eps, balances = case.sample.eps, dict[bytes, float]()
+        for balance in _BALANCES:
+            settings = SubsetSettings(balance=balance)
+            if self.bits(eps, case.dim, settings) <= (case.max_bits or math.inf):
+                balances.setdefault(self.size(eps, case.dim, settings).tobytes(), balance)
+        rules = [settings.weights for settings in super().candidates(case)]
+        return [SubsetSettings(w, None, c) for c in balances.values() or [1.0] for w in rules]
+
+    def clients(self, sample: Sample, settings: Any, dim: int, unit: float) -> Clients:
+        found = super().clients(sample, settings, dim, unit)
+        size = self.size(sample.eps, dim, settings).astype(int)
+        return found._replace(settings={"k": size, **found.settings})
+
+
+CHANNEL = SubsetSelection()

@@ -1,0 +1,1 @@
+"""What everything else builds on: the users and their sums, numerical tools, errors and limits."""

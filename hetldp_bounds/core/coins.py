@@ -1,0 +1,45 @@
+"""Reports as coins, whose chance of heads rises in a straight line with a frequency."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hetldp_bounds.core.sample import Array
+
+
+@dataclass(frozen=True)
+class Coins:
+    """For each tier, a coin that shows heads with chance q + lift·f at frequency f.
+
+    The estimate of f is Σ weight·(heads − q) / Σ weight·lift. The complements are given apart,
+    as 1 − p cancels at large ε.
+    """
+
+    q: Array
+    not_q: Array
+    p: Array
+    not_p: Array
+    lift: Array
+    weight: Array
+
+    @classmethod
+    def symmetric(cls, eps: Array) -> Coins:
+        """Return randomized response, with the weights of least variance at f = ½."""
+        odds, lift = np.exp(-eps), np.tanh(eps / 2)
+        truth, lie = 1 / (1 + odds), odds / (1 + odds)
+        return cls(lie, truth, truth, lie, lift, lift)
+
+    def equally_weighted(self) -> Coins:
+        """Return the same coins with each user's own unbiased estimate weighted alike."""
+        return replace(self, weight=1 / self.lift)
+
+    def flipped(self) -> Coins:
+        """Return the tails as heads: the lower tail at f is their upper tail at 1 − f."""
+        return Coins(self.not_p, self.p, self.not_q, self.q, self.lift, self.weight)
+
+    def chances(self, f: Array, not_f: Array | None = None) -> tuple[Array, Array]:
+        """Return the chances of heads and of tails, by frequency and tier."""
+        f, not_f = f[:, None], (1 - f if not_f is None else not_f)[:, None]
+        return self.q * not_f + self.p * f, self.not_q * not_f + self.not_p * f

@@ -1,0 +1,331 @@
+"""Privacy: the ε that each user has chosen."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.binning import bin_starts
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.keywords import public
+from hetldp_bounds.core.limits import LEAST_EPS, MOST_USERS
+from hetldp_bounds.core.sample import Array, Sample
+from hetldp_bounds.inputs.text.tiers import Tiers, parse_tiers
+
+_MOST_RESIDUES = 2_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Privacy:
+    """The users' ε, as tiers. Make one with `parse`, `read` or a `from_` method.
+
+    Attributes
+    ----------
+    eps : ndarray
+        The distinct ε, falling. ``inf`` is a direct answer, and 0 a user who gives nothing.
+    n : int or None
+        The number of users; None when only their shares are known.
+    source : str or None
+        What was read, for a file.
+    warnings : tuple of str
+        What may have been misread in that file. Every answer about these users repeats them.
+
+    Examples
+    --------
+    >>> Privacy.parse("0.1:60%,0.5:30%,1:10%").resized(15)
+    Privacy(0.1:9,0.5:5,1:1)
+    """
+
+    eps: Array
+    n: int | None
+    source: str | None
+    # Whole numbers in proportion to the users in the first j tiers.
+    _cumulative: Array
+    # The largest ε in each tier, which differs from `eps` where a tier is a bin.
+    _eps_to: Array
+    _bins: dict[tuple[int, int], Array] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    # Whether some ε was given as a yes/no survey design.
+    _has_designs: bool = False
+    # After `resized`: ½Σ|count/n − share|, by which the whole counts miss the shares before it.
+    _share_gap: float = 0.0
+
+    @classmethod
+    @public()
+    def parse(cls, text: str) -> Privacy:
+        """Read a list, counts or shares from text, as `--eps` does. It never opens a file."""
+        if not isinstance(text, str):
+            raise InputError(f"Privacy.parse takes text, not {quoted(type(text).__name__)}")
+        return cls._from_tiers(parse_tiers(text))
+
+    @classmethod
+    @public()
+    def read(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        column: str | int | None = None,
+        count_column: str | int | None = None,
+        decimal: str | None = None,
+        sheet: str | int | None = None,
+        encoding: str | None = None,
+        ignore_rows: str | int | Iterable[int] | None = None,
+        keep_totals: bool = False,
+    ) -> Privacy:
+        """Read a file, or standard input for ``"-"``. The keywords are the file flags."""
+        from hetldp_bounds.inputs.files import read_tiers
+
+        tiers = read_tiers(
+            path,
+            column=column,
+            count_column=count_column,
+            decimal=decimal,
+            sheet=sheet,
+            encoding=encoding,
+            ignore_rows=ignore_rows,
+            keep_totals=keep_totals,
+        )
+        return cls._from_tiers(tiers)
+
+    @classmethod
+    @public()
+    def from_values(cls, values: Iterable[float]) -> Privacy:
+        """Take one ε for each user."""
+        return cls._from_tiers(Tiers(_eps_array(values), None, False, None))
+
+    @classmethod
+    @public()
+    def from_counts(cls, counts: Mapping[float, int]) -> Privacy:
+        """Take a mapping, or a pandas Series, from ε to its number of users."""
+        eps, amounts = _columns(counts)
+        users = [
+            checks.whole(amount, f"the count of ε = {value:g}", 0, MOST_USERS)
+            for value, amount in zip(eps, amounts, strict=True)
+        ]
+        return cls._from_tiers(Tiers(eps, users, False, None))
+
+    @classmethod
+    def from_shares(cls, shares: Mapping[float, float]) -> Privacy:
+        """Take a mapping, or a pandas Series, from ε to its share; shares sum to 1."""
+        eps, amounts = _columns(shares)
+        parts = []
+        for value, amount in zip(eps, amounts, strict=True):
+            place = f"the share of ε = {value:g}"
+            if (number := checks.real(amount, place)) < 0:
+                raise InputError(f"{place} is {number:g}, but it must be 0 or more")
+            parts.append(amount if isinstance(amount, Fraction) else checks.as_written(number))
+        total = sum(parts, Fraction(0))
+        if abs(total - 1) > 1e-12:
+            raise InputError(f"the shares sum to {float(total)!r}, but they must sum to 1")
+        return cls._from_tiers(Tiers(eps, [part / total for part in parts], True, None))
+
+    @classmethod
+    def _from_tiers(cls, tiers: Tiers) -> Privacy:
+        if tiers.amounts is None:
+            eps, cumulative = _counted(tiers.eps)
+        else:
+            eps, cumulative = _merged(tiers.eps, _integers(tiers.amounts))
+        if not len(eps):
+            raise InputError("--eps holds no users, but at least one is needed")
+        eps[0] += 0.0  # -0.0 becomes 0.0
+        eps = eps[::-1]
+        eps.flags.writeable = False
+        n = (
+            None
+            if tiers.shares
+            else checks.whole(cumulative[-1], "the users' count", 1, MOST_USERS)
+        )
+        return cls(
+            eps,
+            n,
+            tiers.source,
+            cumulative,
+            eps,
+            warnings=tiers.warnings,
+            _has_designs=tiers.has_designs,
+        )
+
+    @public()
+    def resized(self, n: int) -> Privacy:
+        """Return n users in the same proportions.
+
+        The j tiers of largest ε together hold ⌊n·their share⌋ users, so that one more user
+        never means less information.
+        """
+        n = checks.whole(n, "--n", 1, MOST_USERS)
+        if n == self.n:
+            return self
+        counts = self._counts(n)
+        held = counts > 0
+        cumulative = np.cumsum(counts[held])
+        gap = self._share_gap + self._rounding_gap(counts, n)
+        changes: dict[str, Any] = {
+            "eps": self.eps[held],
+            "_eps_to": self._eps_to[held],
+            "_bins": {},
+        }
+        return replace(self, n=n, _cumulative=cumulative, _share_gap=gap, **changes)
+
+    def scaled(self, factor: float) -> Privacy:
+        """Return the same users with every ε multiplied by `factor`."""
+        factor = checks.positive(factor, "the factor on ε")
+        with np.errstate(over="ignore"):
+            eps = self.eps * factor
+            eps_to = eps if self._eps_to is self.eps else self._eps_to * factor
+        return replace(self, eps=eps, _eps_to=eps_to, _bins={})
+
+    @property
+    def counts(self) -> Array | None:
+        """The users in each tier; None when only their shares are known."""
+        return None if self.n is None else self._counts(self.n)
+
+    @property
+    def shares(self) -> Array:
+        """Each tier's share of the users."""
+        cumulative = self._cumulative
+        shares = np.empty(len(cumulative))
+        shares[0] = cumulative[0]
+        np.subtract(cumulative[1:], cumulative[:-1], out=shares[1:], casting="unsafe")
+        return np.divide(shares, float(cumulative[-1]), out=shares)
+
+    def _counts(self, n: int) -> Array:
+        cumulative, total = self._cumulative, int(self._cumulative[-1])
+        if n != total:
+            exact = cumulative if n * total < 2**63 else cumulative.astype(object)
+            cumulative = exact * n // total
+        return np.diff(cumulative, prepend=0)
+
+    def _rounding_gap(self, counts: Array, n: int) -> float:
+        """Return ½Σ|count/n − share|, rounded up."""
+        total, parts = int(self._cumulative[-1]), np.diff(self._cumulative, prepend=0)
+        if n * total >= 2**62:
+            counts, parts = counts.astype(object), parts.astype(object)
+        return int(np.abs(counts * total - parts * n).sum()) / (2 * n * total) * (1 + 1e-15)
+
+    def _share_gap_from(self, n: int) -> float:
+        """Bound ½Σ|count/n − share| for the whole counts at n, and at every larger size."""
+        return min(self._most_misplaced / max(n, 1) * (1 + 1e-12), 1.0)
+
+    @cached_property
+    def _most_misplaced(self) -> float:
+        """Bound ½Σ|count − n·share| at every n; see docs/proofs/rr_population.md."""
+        total, tiers = int(self._cumulative[-1]), len(self.eps)
+        if total * tiers > _MOST_RESIDUES:
+            return tiers / 2 if tiers > 1 else 0.0
+        # The counts' departures repeat with the period `total`, so each can be tried.
+        shortfalls = np.arange(total)[:, None] * self._cumulative.astype(np.int64) % total
+        return float(np.abs(np.diff(shortfalls, prepend=0)).sum(axis=1).max()) / (2 * total)
+
+    def _binned(self, most: int | None, *, up: bool, dim: int = 1) -> Privacy:
+        """Return at most `most` tiers, with each ε rounded up, or down, to its bin's edge."""
+        if most is None or len(self.eps) <= most:
+            return self
+        if (most, dim) not in self._bins:
+            self._bins[most, dim] = bin_starts(self.eps, self._cumulative, most, dim)
+        first = self._bins[most, dim]
+        last = np.append(first[1:], len(self.eps)) - 1
+        top = self._eps_to[first]
+        return Privacy(top if up else self.eps[last], self.n, None, self._cumulative[last], top)
+
+    def _whole(self, n: int) -> Sample:
+        """Return the whole counts at n users, for a bound."""
+        counts = self._counts(n).astype(float)
+        held = (counts > 0) & (self.eps >= LEAST_EPS)
+        counts = counts[held]
+        return Sample(self.eps[held], counts / max(n, 1), float(n), counts)
+
+    @cached_property
+    def _growing(self) -> Sample:
+        """The whole counts at every size from some n on; `resized` sets that n."""
+        told = int(np.count_nonzero(self.eps >= LEAST_EPS))
+        total = int(self._cumulative[-1])
+        shortfall: Array = np.broadcast_to(1.0, self.eps.shape)
+        if len(self.eps) <= 64:
+            shortfall = shortfall - [
+                math.gcd(int(part), total) / total for part in self._cumulative
+            ]
+        return Sample(self.eps[:told], self.shares[:told], 1.0, shortfall=shortfall[:told])
+
+    def __str__(self) -> str:
+        if len(self.eps) > 8:
+            return f"{len(self.eps):,} distinct values from {self.eps[-1]:g} to {self.eps[0]:g}"
+        counts = self.counts
+        amounts = [f"{100 * share:g}%" for share in self.shares] if counts is None else counts
+        return ",".join(f"{e:g}:{a}" for e, a in zip(self.eps[::-1], amounts[::-1], strict=True))
+
+    def __repr__(self) -> str:
+        return f"Privacy({self})"
+
+
+# What a function takes as its users.
+Users = Privacy | str | float | Mapping[float, int] | Iterable[float]
+
+
+def as_privacy(users: Users) -> Privacy:
+    """Take a Privacy, text, a mapping from ε to counts, or one ε for each user."""
+    if isinstance(users, Privacy):
+        return users
+    if isinstance(users, str):
+        return Privacy.parse(users)
+    if isinstance(users, Mapping):
+        return Privacy.from_counts(users)
+    return Privacy.from_values(users)  # type: ignore[arg-type]
+
+
+def _eps_array(values: Any) -> Array:
+    if isinstance(values, str | bytes | Mapping):
+        raise InputError(f"ε is {quoted(values)}, but one number for each user is needed")
+    if isinstance(values, Iterable) and not hasattr(values, "__array__"):
+        values = list(values)
+    try:
+        given = np.atleast_1d(np.asanyarray(values))
+        if given.dtype.kind not in "fiuO" or np.ma.is_masked(given):
+            raise TypeError
+        eps = np.asarray(given, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"ε is {quoted(values)}, but every ε must be a number") from None
+    if eps.ndim != 1:
+        raise InputError(f"ε has the shape {eps.shape}, but one number for each user is needed")
+    if (bad := np.flatnonzero(~(eps >= 0))).size:
+        raise InputError(f"ε is {eps[bad[0]]:g} at index {bad[0]}, but it must be 0 or more")
+    return eps
+
+
+def _columns(mapping: Any) -> tuple[Array, list[Any]]:
+    if not hasattr(mapping, "items"):
+        raise InputError(f"{quoted(mapping)} is not a mapping from ε to its users")
+    pairs = list(mapping.items())
+    return _eps_array([eps for eps, _ in pairs]), [amount for _, amount in pairs]
+
+
+def _integers(amounts: Array | Sequence[int] | Sequence[Fraction]) -> Array:
+    """Return whole numbers in proportion to `amounts`, as Python ints where int64 is too small."""
+    if not isinstance(amounts, np.ndarray):
+        common = math.lcm(*{amount.denominator for amount in amounts})
+        amounts = np.array([a.numerator * (common // a.denominator) for a in amounts], object)
+    small = not len(amounts) or int(amounts.max()) * len(amounts) < 2**62
+    return amounts.astype(np.int64 if small else object)
+
+
+def _counted(eps: Array) -> tuple[Array, Array]:
+    """Return the distinct ε, rising, and the users in the j largest."""
+    rising = np.sort(eps)
+    first = np.flatnonzero(np.append(len(eps) > 0, rising[1:] != rising[:-1]))
+    distinct = rising[first]
+    return distinct, np.subtract(len(eps), first, out=first)[::-1]
+
+
+def _merged(eps: Array, mass: Array) -> tuple[Array, Array]:
+    """Return the distinct ε that have users, rising, and the mass of the j largest."""
+    held = np.flatnonzero(mass > 0)
+    order = held[np.argsort(eps[held])]
+    distinct, first = np.unique(eps[order], return_index=True)
+    return distinct, np.cumsum(mass[order][::-1])[len(order) - 1 - first[::-1]]

@@ -1,0 +1,1 @@
+"""From a question to its answer: the solver, the comparison of bounds, and the results."""

@@ -1,0 +1,167 @@
+"""The two questions about an estimate: how many users it takes, and what error they give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from hetldp_bounds.channels.base import Channel
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.keywords import public
+from hetldp_bounds.inputs.privacy import Users
+from hetldp_bounds.planning.comparison import Comparison, Progress
+from hetldp_bounds.planning.findings import Miss
+from hetldp_bounds.planning.notes import assumptions, notes
+from hetldp_bounds.planning.options import question_options
+from hetldp_bounds.planning.preparation import counted, prepare
+from hetldp_bounds.planning.results import Bounds, Plan
+from hetldp_bounds.planning.unknowns import ERROR, FACTOR, MISS_CHANCE, USERS
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.tasks.registry import DEFAULT_TASK
+
+
+@public()
+def plan(
+    users: Users,
+    *,
+    error: float,
+    n: int | None = None,
+    task: str = DEFAULT_TASK,
+    beta: float | None = None,
+    confidence: float | None = None,
+    range: tuple[float, float] | None = None,
+    mean_within: tuple[float, float] | None = None,
+    dim: int | None = None,
+    radius: float | None = None,
+    mechanism: str | Channel | None = None,
+    grade: str | None = None,
+    bound: str | Bound | Iterable[str | Bound] | None = None,
+    tight: bool = False,
+    max_bits: int | None = None,
+    weights: str = "optimal",
+    all: bool = False,
+    progress: Progress | None = None,
+) -> Plan:
+    """Return how many users are necessary for a target, and how many are sufficient.
+
+    Parameters
+    ----------
+    users : Privacy, str, mapping or sequence
+        The users' ε. They are read as proportions, which the answer keeps.
+    error : float
+        The target: an error of this much or more is a miss. It is in the data's units, and is not
+        squared.
+    n : int, optional
+        With it, the answer is the factor on every ε that these n users need.
+    task : {"mean", "proportion", "vector", "histogram"}
+        What is estimated.
+    beta, confidence : float, optional
+        The chance of a miss, which is 0.05 by default; or 1 less that chance.
+    range : pair of float, optional
+        For a mean, the range of one user's value. It is (−1, 1) by default.
+    mean_within : pair of float, optional
+        Where the true mean or proportion is known to lie.
+    dim : int, optional
+        The dimension of a vector, or the number of items in a histogram.
+    radius : float, optional
+        The most that a vector's norm can be. It is 1 by default.
+    mechanism : str or Channel, optional
+        Use only this mechanism, which may be your own. By default the best is found.
+    grade : {"explicit", "sharp"}, optional
+        Use only the paper's bounds, or only the sharper ones.
+    bound : str, Bound or a list of them, optional
+        Use only these bounds, which may be your own.
+    tight : bool
+        Spend more time for a narrower bracket.
+    max_bits : int, optional
+        Leave out the mechanisms that send more bits than this for one user.
+    weights : {"optimal", "population"}
+        The second gives every user the same weight, and stays unbiased when the tiers differ.
+    all : bool
+        Print every mechanism and every bound, and not just the best. The result holds them anyway.
+    progress : callable, optional
+        Called with the name of the bound in hand, and the share of the work that is done.
+
+    Examples
+    --------
+    >>> answer = plan("inf", error=0.05, task="proportion")
+    >>> answer.sufficient.first_passing, answer.sufficient.n
+    (391, 401)
+    """
+    if error is None:
+        raise InputError("--error is missing, but a plan needs a target")
+    privacy, question, chosen = prepare(users, n, question_options(locals()))
+    unknown = USERS if n is None else FACTOR
+    found = Comparison(privacy, question, chosen, unknown, progress)
+    without = None
+    if question.weights == "population":
+        uppers = [each for each in chosen if each.side == "upper"]
+        without = Comparison(privacy, replace(question, weights="optimal"), uppers, unknown).upper
+    return Plan(
+        solved_for=unknown.field,
+        necessary=found.lower,
+        sufficient=found.upper,
+        with_optimal_weights=without,
+        **_shared(found, all),
+    )
+
+
+@public()
+def bounds(
+    users: Users,
+    *,
+    n: int | None = None,
+    error: float | None = None,
+    task: str = DEFAULT_TASK,
+    beta: float | None = None,
+    confidence: float | None = None,
+    range: tuple[float, float] | None = None,
+    mean_within: tuple[float, float] | None = None,
+    dim: int | None = None,
+    radius: float | None = None,
+    mechanism: str | Channel | None = None,
+    grade: str | None = None,
+    bound: str | Bound | Iterable[str | Bound] | None = None,
+    tight: bool = False,
+    max_bits: int | None = None,
+    weights: str = "optimal",
+    all: bool = False,
+    progress: Progress | None = None,
+) -> Bounds:
+    """Return the error that these users give, by every bound that applies.
+
+    The arguments are those of `plan`. `n` scales the users, and shares need it. With `error`, the
+    result's `miss` brackets the chance of an error that large.
+
+    Examples
+    --------
+    >>> answer = bounds([0.1, 0.5, 1.0] * 1000, grade="explicit")
+    >>> round(answer.lower.error, 4), round(answer.upper.error, 4)
+    (0.0128, 0.1635)
+    """
+    privacy, question, chosen = prepare(users, n, question_options(locals()))
+    count = counted(privacy)
+    found = Comparison(privacy, question, chosen, ERROR, progress)
+    miss = None
+    if question.error is not None:
+        chances = Comparison(privacy, question, chosen, MISS_CHANCE, progress)
+        miss = Miss(chances.lower, chances.upper)
+    return Bounds(n=count, lower=found.lower, upper=found.upper, miss=miss, **_shared(found, all))
+
+
+def _shared(found: Comparison, show_all: bool) -> dict[str, Any]:
+    """Return the fields that both kinds of answer have."""
+    return {
+        "question": found.question,
+        "_users": found.solver.privacy,
+        "_unknown": found.unknown,
+        "_show_all": bool(show_all),
+        "approximate": found.approximate,
+        "tiers": found.tiers(),
+        "mechanisms": found.mechanisms(),
+        "bounds": tuple(found.findings.values()),
+        "assumptions": assumptions(found.question, found.lower, found.upper),
+        "notes": tuple(notes(found)),
+        "warnings": found.question._warnings,
+    }

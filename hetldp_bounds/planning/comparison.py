@@ -1,0 +1,176 @@
+"""Solves every bound that fits a question, and picks the best on each side."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from hetldp_bounds.inputs.privacy import Privacy
+from hetldp_bounds.planning import deployment
+from hetldp_bounds.planning.findings import Deployment, Finding, Tier
+from hetldp_bounds.planning.preparation import available
+from hetldp_bounds.planning.question import Question
+from hetldp_bounds.planning.solver import Solver
+from hetldp_bounds.planning.unknowns import ERROR, Unknown
+from hetldp_bounds.statements.bound import Bound
+
+Progress = Callable[[str, float], None]
+
+
+class Comparison:
+    """The findings of several bounds for one unknown.
+
+    Attributes
+    ----------
+    findings : dict of Bound to Finding
+    over_max_bits : list of Bound
+        The upper bounds that give no number only because their mechanism sends too many bits.
+    """
+
+    def __init__(
+        self,
+        privacy: Privacy,
+        question: Question,
+        bounds: Sequence[Bound],
+        unknown: Unknown,
+        progress: Progress | None = None,
+    ) -> None:
+        self.question, self.unknown = question, unknown
+        self.solver = Solver(privacy, question, unknown)
+        self.over_max_bits: list[Bound] = []
+        self._approximations = [
+            bound
+            for bound in available(question)
+            if (bound.task, bound.side) == (question.catalog_task, "approximate")
+        ]
+        # The approximation is cheap, and tells every other search where to start.
+        first = self._approximation(question.mechanism) or next(iter(self._approximations), None)
+        self._guess = self.solver.solve(first).value if first else None
+        self.findings: dict[Bound, Finding] = {}
+        for index, bound in enumerate(bounds):
+            if progress:
+                self.solver.tick = _ticker(progress, bound.name, index, len(bounds))
+            self.findings[bound] = self._find(bound)
+        self.solver.tick = lambda: None
+
+    def _find(self, bound: Bound) -> Finding:
+        question, unknown, solution = (
+            self.question,
+            self.unknown,
+            self.solver.solve(bound, self._guess),
+        )
+        value = solution.value
+        value = None if value in (None, math.inf) else unknown.reported(value, bound.side)
+        proves_enough = bound.side == "upper" and value is not None
+        finding = Finding(
+            bound=bound.name,
+            side=bound.side,
+            grade=bound.grade,
+            status=bound.status,
+            mechanism=bound.mechanism,
+            vacuous=proves_enough and unknown.is_vacuous(value, question),
+            every_larger_n=proves_enough and unknown.is_count,
+            first_passing=solution.first_passing,
+            parameters=dict(solution.parameters),
+            reason=solution.reason,
+            _bound=bound,
+            **unknown.put(value, self.solver.privacy, question)._asdict(),
+        )
+        if not (proves_enough and bound.channel and value):
+            return finding
+        finding = deployment.with_settings(self.solver, finding)
+        if (
+            question.max_bits
+            and (bits := deployment.bits(self.solver, finding)) > question.max_bits
+        ):
+            self.over_max_bits.append(bound)
+            blank: dict[str, Any] = {unknown.field: None, "vacuous": False, "every_larger_n": False}
+            return replace(finding, reason=f"sends {bits:,} bits, over --max-bits", **blank)
+        return finding
+
+    def _approximation(self, mechanism: str | None) -> Bound | None:
+        """Return the approximation that was asked for by name, or else that of `mechanism`."""
+        named = (b for b in self._approximations if b.name in self.question.bound)
+        own = (b for b in self._approximations if b.mechanism == mechanism)
+        return next(named, None) or next(own, None)
+
+    def ranked(self, side: str) -> list[Finding]:
+        """Return the findings on one side that give a number, best first."""
+        values = {
+            bound: math.inf
+            if self.solver.solve(bound).value == math.inf
+            else self.unknown.of(found)
+            for bound, found in self.findings.items()
+            if bound.side == side
+        }
+        having = [bound for bound, value in values.items() if value is not None]
+        having.sort(key=values.__getitem__, reverse=side == "lower")
+        return [self.findings[bound] for bound in having]
+
+    def _without_bound(self, side: str, value: Any, reason: str, **more: Any) -> Finding:
+        setting = self.unknown.put(value, self.solver.privacy, self.question)
+        return Finding(bound=None, side=side, reason=reason, **setting._asdict(), **more)
+
+    @cached_property
+    def approximate(self) -> Finding:
+        """What a normal error would give, for the mechanism that the best upper bound uses."""
+        mechanism = self.upper.mechanism or self.question.mechanism
+        bound = self._approximation(mechanism)
+        if bound is None and mechanism is None:
+            bound = next(iter(self._approximations), None)
+        if bound is None:
+            reason = "this mechanism has no normal approximation"
+            return self._without_bound("approximate", None, reason, status="approximate")
+        return self._find(bound)
+
+    @cached_property
+    def lower(self) -> Finding:
+        """The best lower bound."""
+        if ranked := self.ranked("lower"):
+            return ranked[0]
+        nothing = 0 if self.unknown.is_count else 0.0
+        return self._without_bound("lower", nothing, "no lower bound in use rules anything out")
+
+    @cached_property
+    def upper(self) -> Finding:
+        """The best upper bound."""
+        if ranked := self.ranked("upper"):
+            return ranked[0]
+        if (trivial := self.unknown.always_reached) is not None:
+            reason = "no upper bound in use gives less"
+            return self._without_bound("upper", trivial, reason, vacuous=True)
+        if self.unknown.of(self.lower) is None:
+            return self._without_bound("upper", None, self.lower.reason or "")
+        if self.over_max_bits:
+            return self._without_bound("upper", None, "--max-bits has ruled out every mechanism")
+        return self._without_bound("upper", None, "no upper bound in use gives a number")
+
+    def tiers(self) -> tuple[Tier, ...]:
+        """Return the users of the best upper bound, by rising ε."""
+        if self.upper.mechanism and self.upper.n:
+            return deployment.weighted_tiers(self.solver, self.upper)
+        # Only when the error is the unknown are the users given in full.
+        return deployment.tiers(self.solver.privacy, self.question) if self.unknown is ERROR else ()
+
+    def mechanisms(self) -> tuple[Deployment, ...]:
+        """Return each mechanism at its best bound, best first."""
+        found: dict[str, Deployment] = {}
+        for finding in self.ranked("upper"):
+            if finding.mechanism and finding.n and finding.mechanism not in found:
+                found[finding.mechanism] = deployment.describe(self.solver, finding)
+        return tuple(found.values())
+
+
+def _ticker(progress: Progress, name: str, index: int, count: int) -> Callable[[], None]:
+    """Return a function to call at each step of one bound's search, whose length is unknown."""
+    left = 1.0
+
+    def tick() -> None:
+        nonlocal left
+        progress(name, (index + 1 - left) / count)
+        left *= 0.85
+
+    return tick

@@ -1,0 +1,95 @@
+"""The records that an answer is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from hetldp_bounds.channels.base import Channel, Settings
+from hetldp_bounds.core.json_data import public_fields
+from hetldp_bounds.statements.bound import Bound
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """What one bound says: `n` users, with each ε times `scale`, an `error` and a chance `beta`.
+
+    One of the four was solved for. It is None, with a `reason`, where the bound gives no number.
+    `parameters` are the values that the search chose, with the data scaled to [−1, 1] or the
+    unit ball; among them are the mechanism's `weights`, `balance`, `shift` and `rows`.
+    """
+
+    bound: str | None
+    side: str
+    grade: str | None = None
+    status: str = "proved"
+    mechanism: str | None = None
+    n: int | None = None
+    scale: float | None = 1.0
+    error: float | None = None
+    beta: float | None = None
+    vacuous: bool = False
+    every_larger_n: bool = False
+    first_passing: int | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    reason: str | None = None
+    _bound: Bound | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def name(self) -> str | None:
+        return self.bound
+
+    @property
+    def _channel(self) -> Channel:
+        assert self._bound and self._bound.channel
+        return self._bound.channel
+
+    @property
+    def _settings(self) -> Settings:
+        return self._channel.settings(self.parameters)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"name": self.bound, **public_fields(self)}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_bound": None}  # A bound holds functions, which do not pickle.
+
+
+@dataclass(frozen=True)
+class Tier:
+    """The users from `eps` to `eps_to`, and their share of the estimate."""
+
+    eps: float
+    eps_to: float
+    count: int
+    weight: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deployment:
+    """A mechanism at its best bound, and the settings that a client of each tier needs.
+
+    With `own_eps`, each client works its settings out from its own ε. Without, a client runs at
+    the `eps` of its row, which for a bin is the lower edge.
+    """
+
+    name: str
+    bound: str
+    status: str
+    n: int
+    scale: float
+    error: float
+    bits: int
+    parameters: Mapping[str, Any]
+    own_eps: bool
+    clients: tuple[Mapping[str, Any], ...]
+    _settings: Settings = field(default=Settings(), repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Miss:
+    """The chance of missing by the error asked for: no protocol is below `lower`."""
+
+    lower: Finding
+    upper: Finding

@@ -1,0 +1,33 @@
+"""The keywords that describe a question, which every function that takes one shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypedDict
+
+from hetldp_bounds.channels.base import Channel
+from hetldp_bounds.statements.bound import Bound
+
+
+class QuestionOptions(TypedDict, total=False):
+    """The docstring of `plan` explains each of these."""
+
+    error: float | None
+    task: str
+    beta: float | None
+    confidence: float | None
+    range: tuple[float, float] | None
+    mean_within: tuple[float, float] | None
+    dim: int | None
+    radius: float | None
+    mechanism: str | Channel | None
+    grade: str | None
+    bound: str | Bound | Iterable[str | Bound] | None
+    tight: bool
+    max_bits: int | None
+    weights: str
+
+
+def question_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those of a function's arguments that describe its question."""
+    return {name: arguments[name] for name in QuestionOptions.__annotations__ if name in arguments}

@@ -1,0 +1,104 @@
+"""Checks a call's arguments, and finds the bounds that fit its question."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.limits import LEAST_EPS, MOST_ROWS
+from hetldp_bounds.inputs.privacy import Privacy, as_privacy
+from hetldp_bounds.inputs.text.numbers import Percentage
+from hetldp_bounds.planning.question import Question, ask
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.theorems.registry import bounds_of_own, catalog
+
+
+def prepare(
+    users: Any, n: int | None, options: Mapping[str, Any]
+) -> tuple[Privacy, Question, list[Bound]]:
+    """Return the users, scaled to n if that is given, the question, and the bounds to solve."""
+    population = as_privacy(users)
+    given = options.get("bound") or ()
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    question = ask(**{**options, "bound": ()})
+    known = {bound.name: bound for bound in available(question)}
+    named = list(dict.fromkeys(b if isinstance(b, Bound) else lookup(b, known) for b in listed))
+    question = replace(
+        question,
+        bound=tuple(bound.name for bound in named),
+        _warnings=(*population.warnings, *_doubts(population, question, options)),
+    )
+    sample = population if n is None else population.resized(n)
+    if question.weights == "population":
+        _check_every_tier_answers(population, sample)
+    for bound in named:
+        if flag := _clash(bound, question):
+            raise InputError(f"--bound {bound.name} does not go with {flag}")
+    fitting = [b for b in known.values() if b.grade != "rate" and not _clash(b, question)]
+    return sample, question, [bound for bound in named or fitting if bound.side != "approximate"]
+
+
+def available(question: Question) -> list[Bound]:
+    """Return the catalogue, and the bounds that follow from a mechanism of the user's own."""
+    return [*catalog.values(), *(bounds_of_own(question._channel) if question._channel else ())]
+
+
+def lookup(name: Any, known: Mapping[str, Bound] = catalog) -> Bound:
+    """Return the bound of that name."""
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"no bound is named {quoted(name)}: `hetldp formula` lists them")
+    return known[name]
+
+
+def counted(privacy: Privacy) -> int:
+    """Return the number of users, which shares do not give."""
+    if privacy.n is None:
+        raise InputError(
+            "--n is missing, but --eps gives only shares: say how many users there are"
+        )
+    return privacy.n
+
+
+def _clash(bound: Bound, question: Question) -> str | None:
+    """Return the flag that rules `bound` out, if one does."""
+    if bound.task != question.catalog_task:
+        return f"--task {question.task}"
+    if question.grade not in (None, bound.grade):
+        return f"--grade {question.grade}"
+    if bound.side == "upper" and question.mechanism not in (None, bound.mechanism):
+        return f"--mechanism {question.mechanism}"
+    return None
+
+
+def _doubts(users: Privacy, question: Question, options: Mapping[str, Any]) -> Iterable[str]:
+    """Yield a warning for each way in which the question may not be the one that was meant."""
+    if users._has_designs and (warning := question.estimand.yes_no_warning(**options)):
+        yield warning
+    # On [0, 1] and [−1, 1], and in the unit ball, a percentage has its usual meaning.
+    if question.unit in (0.5, 1):
+        return
+    typed = {"--error": [options.get("error")], "--mean-within": options.get("mean_within") or ()}
+    for flag, values in typed.items():
+        for value in [value for value in values if isinstance(value, Percentage) and value][-1:]:
+            yield (
+                f"{flag} has {100 * value:g}%, which was read as {value:g} in the data's units, "
+                f"and not as a share of their range or their mean. Give {flag} in the data's "
+                "units, with no percent sign."
+            )
+
+
+def _check_every_tier_answers(population: Privacy, users: Privacy) -> None:
+    rule = "--weights population needs an answer from every tier, but"
+    if (least := population.eps[-1]) < LEAST_EPS:
+        raise InputError(
+            f"{rule} users at ε = {least:g} tell nothing about their own, so no unbiased estimate "
+            "exists: leave them out"
+        )
+    # With many distinct ε, some are bound to be absent, and the bound pays for their share.
+    if len(users.eps) < len(population.eps) <= MOST_ROWS:
+        absent = np.setdiff1d(population.eps, users.eps)[0]
+        raise InputError(f"{rule} --n {users.n} leaves nobody at ε = {absent:g}: give more users")

@@ -1,0 +1,151 @@
+"""The four things that the solver can be asked for: n, the error, β, or a factor on every ε.
+
+Each makes the target easier as it grows. So an upper bound is solved for the least value at which
+it holds, and a lower bound for the greatest.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from hetldp_bounds.core.limits import LEAST_BETA, MOST_USERS
+from hetldp_bounds.inputs.privacy import Privacy
+from hetldp_bounds.planning.question import Question
+
+# The factors that are searched can raise an ε as small as this one to a direct answer.
+_LEAST_SCALED = 1e-270
+
+
+class Setting(NamedTuple):
+    """A value for each of the four. The fields are named as those of a Finding."""
+
+    n: Any
+    scale: Any
+    error: Any
+    beta: Any
+
+
+class Domain(NamedTuple):
+    """Where an unknown is searched. It is `complete` if no useful value lies above `most`."""
+
+    least: Any
+    usual: Any
+    most: Any
+    complete: bool = False
+
+
+class Unknown(ABC):
+    """A quantity to solve for.
+
+    Attributes
+    ----------
+    field : str
+        Its name in a Setting and in a Finding.
+    heading, noun, searched : str
+        Its name above a column, its name in a sentence, and the values of it that are tried.
+    is_count : bool
+        Whether it counts users, so that it is whole and the sample changes with it.
+    changes_eps : bool
+        Whether each value gives the users other ε.
+    always_reached : float or None
+        A value that needs no proof, if there is one.
+    """
+
+    field: ClassVar[str]
+    heading: ClassVar[str]
+    noun: ClassVar[str]
+    is_count: ClassVar[bool] = False
+    changes_eps: ClassVar[bool] = False
+    always_reached: ClassVar[float | None] = None
+
+    @property
+    def searched(self) -> str:
+        return self.noun
+
+    @abstractmethod
+    def domain(self, privacy: Privacy, question: Question) -> Domain:
+        """Return the values that the solver may try."""
+
+    def put(self, value: Any, privacy: Privacy, question: Question) -> Setting:
+        """Return the question's own values, with `value` in the place of this unknown."""
+        given = Setting(privacy.n, 1.0, question.error, question.beta)
+        return given._replace(**{self.field: value})
+
+    def of(self, record: Any) -> Any:
+        """Return this unknown's value in a Finding or a Deployment."""
+        return getattr(record, self.field)
+
+    def start(self, guess: Any, usual: Any, question: Question, side: str) -> Any:
+        """Return where a search should start, given a `guess` at its end, which may be None."""
+        return usual if guess is None else guess
+
+    def reported(self, value: Any, side: str) -> Any:
+        """Return the number to show, for the last `value` at which a bound's claim holds."""
+        return value
+
+    def is_vacuous(self, value: Any, question: Question) -> bool:
+        """Return whether an upper bound of `value` says no more than ignoring the data does."""
+        return False
+
+
+class _Users(Unknown):
+    field, heading, noun = "n", "users", "n"
+    is_count = True
+
+    @property
+    def searched(self) -> str:
+        return f"n up to {MOST_USERS:.0e}"
+
+    def domain(self, privacy: Privacy, question: Question) -> Domain:
+        return Domain(1, 1000, MOST_USERS, complete=True)
+
+    def reported(self, value: Any, side: str) -> Any:
+        # A lower bound gives the most users who fail, so one more is necessary.
+        return value + 1 if side == "lower" else value
+
+
+class _Error(Unknown):
+    field = heading = noun = "error"
+
+    def domain(self, privacy: Privacy, question: Question) -> Domain:
+        return Domain(1e-18 * question.unit, 0.1 * question.unit, 1e90 * question.unit)
+
+    def start(self, guess: Any, usual: Any, question: Question, side: str) -> Any:
+        # An error that was asked about goes first, so that an answer never just misses it.
+        if guess and question.error and 0.8 < question.error / guess < 1.25:
+            guess = question.error
+        start = usual if guess is None else guess
+        return min(start, question.no_data_error) if side == "lower" else start
+
+    def is_vacuous(self, value: Any, question: Question) -> bool:
+        return bool(value >= question.no_data_error > 0)
+
+
+class _MissChance(Unknown):
+    field, heading, noun = "beta", "chance", "chance"
+    always_reached = 1.0
+
+    def domain(self, privacy: Privacy, question: Question) -> Domain:
+        return Domain(LEAST_BETA, question.beta, 1 - 1e-12)
+
+    def start(self, guess: Any, usual: Any, question: Question, side: str) -> Any:
+        # A guess may be a chance so extreme that it lies outside a bound's hypotheses.
+        return usual
+
+
+class _Factor(Unknown):
+    field, heading, noun = "scale", "factor on ε", "factor on ε"
+    changes_eps = True
+
+    def domain(self, privacy: Privacy, question: Question) -> Domain:
+        eps = privacy.eps
+        finite = eps[np.isfinite(eps) & (eps > 0)].clip(_LEAST_SCALED, 1 / _LEAST_SCALED)
+        largest, smallest = (float(finite[0]), float(finite[-1])) if finite.size else (1.0, 1.0)
+        # Past ε = 1000, a user is a direct answer to the last digit.
+        return Domain(1e-30 / largest, 1 / largest, 1e3 / smallest, smallest > _LEAST_SCALED)
+
+
+USERS, ERROR, MISS_CHANCE, FACTOR = _Users(), _Error(), _MissChance(), _Factor()

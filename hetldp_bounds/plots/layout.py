@@ -1,0 +1,178 @@
+"""What every kind of figure does first: check its options, lay out its axis, find its words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.display.words import probability, rounded
+from hetldp_bounds.inputs.privacy import Privacy
+from hetldp_bounds.planning.comparison import Progress
+from hetldp_bounds.planning.findings import Finding
+from hetldp_bounds.planning.notes import assumptions
+from hetldp_bounds.planning.question import Question
+from hetldp_bounds.planning.results import echo
+from hetldp_bounds.planning.unknowns import Unknown
+from hetldp_bounds.plots.records import Point, Series
+from hetldp_bounds.tasks.base import Dimension
+from hetldp_bounds.tasks.registry import DEFAULT_TASK, TASKS
+
+MOST_POINTS = 1000
+SHOWN = "the error shown"
+EPS_LIMITS = (1e-30, 1e30)
+Item = TypeVar("Item")
+
+
+def refuse(kind: str, why: str, **given: Any) -> None:
+    """Refuse any of these options that was given."""
+    for name, value in given.items():
+        if value is not None:
+            raise InputError(f"--{name} does not go with the plot {kind}, {why}")
+
+
+def grid(span: Any, points: Any, limits: tuple[float, float], *, flag: str = "--span") -> list[Any]:
+    """Return values evenly spaced in the logarithm, short enough to type; whole if `limits` are.
+
+    >>> grid((1, 100), 5, (1, 1000)), grid((0.1, 1), 3, (0.0, 1.0))
+    ([1, 3, 10, 32, 100], [0.1, 0.316, 1.0])
+    """
+    low, high = checks.interval(span, flag)
+    count = checks.whole(points, "--points", 2, MOST_POINTS)
+    least, most = limits
+    if low < least or high > float(most):
+        raise InputError(f"{flag} is {low:g},{high:g}, but it must lie from {least:g} to {most:g}")
+    digits = max(3, 2 - int(np.floor(np.log10((np.log(high) - np.log(low)) / count + 1e-16))))
+    inner = [float(f"{x:.{digits}g}") for x in np.geomspace(low, high, count)[1:-1]]
+    values: list[Any] = [low, *(x for x in inner if low < x < high), high]
+    if isinstance(least, int):
+        ends = [checks.whole(end, f"an end of {flag}", least, int(most)) for end in (low, high)]
+        values = [*ends, *(round(checks.as_written(x)) for x in values)]
+    return sorted(set(values))
+
+
+def through(xs: list[Any], mark: Any) -> list[Any]:
+    """Move the nearest inner point of a grid to the caller's own value, if that lies within it."""
+    if mark is None or len(xs) < 3 or mark in xs or not xs[0] < mark < xs[-1]:
+        return xs
+    nearest = min(xs[1:-1], key=lambda x: max(x / mark, mark / x))
+    return [mark if x == nearest else x for x in xs]
+
+
+def including(span: tuple[float, float], mark: float | None) -> tuple[float, float]:
+    """Widen a default span so that it holds the caller's own value."""
+    return span if mark is None else (min(span[0], mark), max(span[1], mark))
+
+
+def own_size(users: Privacy) -> int | None:
+    """Return how many the users are. Shares do not say, and nor does a lone ε such as "0.5"."""
+    return None if users.n == 1 else users.n
+
+
+def eps_axis(users: Privacy) -> tuple[Privacy, str, float | None]:
+    """Return the users whom x scales, the axis's label, and the x of the users as given."""
+    if len(users.eps) > 1:
+        return users, "factor on every user's ε", 1.0
+    unit, own = np.ones(1), float(users.eps[0])
+    return (
+        replace(users, eps=unit, _eps_to=unit),
+        "ε of every user",
+        own if 1e-6 <= own <= 1e3 else None,
+    )
+
+
+def dimension(options: Mapping[str, Any]) -> Dimension | None:
+    """Return what `dim` means for the task among these options, if the task takes it."""
+    return TASKS[checks.one_of(options.get("task", DEFAULT_TASK), TASKS, "--task")].dimension
+
+
+def usual_target(question: Question) -> float:
+    """Return the error to plan for when none is given: a fiftieth of that of ignoring the data."""
+    return max(float(f"{(question.no_data_error or 0.5) / 50:.3g}"), 1e-11 * question.unit)
+
+
+def counting(items: Sequence[Item], progress: Progress | None) -> Iterator[Item]:
+    """Yield the items, and report the share that is done."""
+    for index, item in enumerate(items):
+        if progress:
+            progress(f"point {index + 1} of {len(items)}", index / len(items))
+        yield item
+
+
+def point(x: Any, finding: Finding, unknown: Unknown, dim: int | None) -> Point:
+    """Return a finding as a point."""
+    y = unknown.of(finding) if finding.bound else None
+    return Point(
+        x=x,
+        dim=dim,
+        y=y,
+        status=finding.status,
+        bound=finding.bound,
+        mechanism=finding.mechanism,
+        vacuous=finding.vacuous or (finding.side == "upper" and y == 0),
+        reason=finding.reason,
+    )
+
+
+def series(name: str, label: str, side: str | None, points: Sequence[Point]) -> Series:
+    """Return a series whose label ends in its status: the weakest among its points."""
+    statuses = {p.status for p in points if p.y is not None} or {points[0].status}
+    status = statuses.pop() if len(statuses) == 1 else "proved"
+    return Series(name, f"{label} ({status})", side, status, tuple(points))
+
+
+def error_label(question: Question) -> str:
+    """Name the error, with its unit."""
+    return f"{question.error_kind()} ({question.estimand.error_unit})"
+
+
+def context(
+    question: Question, users: Privacy, about: str, best: Sequence[Finding], swept: str = ""
+) -> dict[str, Any]:
+    """Return a figure's subtitle, question and assumptions.
+
+    `about` says who the users are, `best` holds the upper bounds that won, and the option `swept`
+    is on an axis.
+    """
+    subject = question.subject()
+    if swept == "dim":
+        subject = subject.replace(f"{question.dim:,}", "d", 1)
+    chance = "1 − β" if swept == "beta" else probability(question.beta)
+    target = SHOWN
+    if question.error is not None and swept != "error":
+        target = f"an {question.error_kind()} of {question.error:.15g}"
+    limits = [
+        f"{name.replace('_', ' ')} {value}"
+        for name in ("mechanism", "grade", "max_bits")
+        if (value := getattr(question, name))
+    ] + ["population weights"] * (question.weights == "population")
+    text = f"Estimating {subject}, to within {target} with probability {chance}.\n{about}"
+    text += f" Limited to {', '.join(limits)}." * bool(limits)
+    assumed = dict.fromkeys(assumptions(question))
+    for finding in (finding for finding in best if finding.mechanism):
+        assumed |= dict.fromkeys(finding._settings.assumptions(with_values=False))
+    asked = {**echo(question, users), "subject": subject, **({swept: None} if swept else {})}
+    return {
+        "subtitle": text,
+        "question": asked,
+        "assumptions": tuple(assumed),
+        "warnings": question._warnings,
+    }
+
+
+def who(users: Privacy, *, counted: bool = False, scaled: bool = False) -> str:
+    """Say who the users are. When they are `scaled`, their ε is on an axis."""
+    start = f"Users: {rounded(users.n)}, with" if counted else "Users:"
+    eps, shares = users.eps[::-1], users.shares[::-1]
+    if len(eps) == 1:
+        return f"{start} " + ("one ε for all." if scaled else f"ε = {eps[0]:g}.")
+    if len(eps) > 6:
+        mix = f"{len(eps):,} values of ε from {eps[0]:.3g} to {eps[-1]:.3g}"
+    else:
+        parts = zip(eps, shares, strict=True)
+        mix = "ε = " + ", ".join(f"{e:.4g} ({100 * share:.3g}%)" for e, share in parts)
+    return f"{start} {mix}{', times the factor' * scaled}."

@@ -1,0 +1,1 @@
+"""What a theorem is made of: its record, its derivation, its scope and its hard family."""

@@ -1,0 +1,176 @@
+"""Bound: one entry of the catalogue."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hetldp_bounds.channels.base import Channel
+from hetldp_bounds.channels.registry import CHANNELS, channels_for
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.display.notebook import as_markdown
+from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step, latex
+from hetldp_bounds.statements.evaluators import ClosedForm, Numeric
+from hetldp_bounds.statements.hard_families import Family
+from hetldp_bounds.statements.scope import NON_INTERACTIVE, Scope
+from hetldp_bounds.tasks.registry import TASKS
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Bound:
+    """A theorem, as data. Its numbers come from its expression, unless it has a `judge`.
+
+    Attributes
+    ----------
+    name, title, source : str
+    task : str
+        The task that it is about: "mean", "vector" or "histogram", for example.
+    side : {"upper", "lower", "approximate"}
+    grade : {"rate", "explicit", "sharp"}
+        A rate has an open constant c, and gives no number.
+    derive : callable
+        Returns the Derivation. It is called once, when that is first needed.
+    mechanism : str or None
+        The name of the mechanism that attains an upper bound.
+    channel : Channel or None
+        That mechanism itself. Give it in place of `mechanism` for one of your own.
+    status : {"proved", "exact", "approximate"}
+    needs : tuple of Hypothesis
+        Hypotheses beyond those of the derivation.
+    options : mapping
+        What the mechanism must be given, other than its defaults, to attain the bound.
+    scope : Scope
+        The protocols that a lower bound covers.
+    family : callable or None
+        ``family(case, parameters)`` returns the hard family of a lower bound, for `validate`.
+
+    The remaining fields are for a numeric bound, and may change between releases.
+
+    judge : callable or None
+        ``judge(case, choice)`` returns a Claim, which says whether the bound proves `case`.
+    tune : callable or None
+        ``tune(case)`` searches the proof's free parameters, and returns a `choice` for `judge`.
+    tiers : int or None
+        The most tiers that `judge` takes. More are merged into bins, on the safe side.
+    precision : float
+        The relative width to which the solver narrows an answer. With --tight it is a third.
+    equal_weights : bool
+        Whether an upper bound also holds when every user has the same weight.
+    anchor : Bound or None
+        A cheaper bound on the same side, whose answer is this one's starting point.
+    first_passing : callable or None
+        An exact bound is not monotone in n, so a plan checks each n below its anchor's answer.
+        ``first_passing(case)`` returns the fewest users with ε above 0 that meet the target.
+    """
+
+    name: str
+    title: str
+    source: str
+    task: str
+    side: str
+    grade: str
+    derive: Callable[[], Derivation]
+    mechanism: str | None = None
+    channel: Channel | None = None
+    status: str = "proved"
+    needs: tuple[Hypothesis, ...] = ()
+    options: Choice = field(default_factory=dict)
+    scope: Scope = NON_INTERACTIVE
+    family: Callable[[Case, Choice], Family] | None = None
+
+    judge: Callable[[Case, Choice], Claim] | None = None
+    tune: Callable[[Case], Choice] | None = None
+    tiers: int | None = None
+    precision: float = 1e-7
+    equal_weights: bool = False
+    anchor: Bound | None = None
+    first_passing: Callable[[Case], int | None] | None = None
+
+    def __post_init__(self) -> None:
+        tasks = dict.fromkeys(task.catalog_task for task in TASKS.values())
+        checks.one_of(self.task, tasks, "a bound's task")
+        checks.one_of(self.side, ("upper", "lower", "approximate"), "a bound's side")
+        checks.one_of(self.grade, ("rate", "explicit", "sharp"), "a bound's grade")
+        channel = self.channel
+        # `dataclasses.replace` passes a built-in channel back in, so there the name decides.
+        if channel is None or (channel in CHANNELS.values() and self.mechanism is not None):
+            known = channels_for(self.task)
+            name = self.mechanism and checks.one_of(self.mechanism, known, "a bound's mechanism")
+            channel = known[name] if name else None
+        if channel is not None and not isinstance(channel, Channel):
+            raise InputError(f"a bound's channel is {quoted(channel)}, but it must be a Channel")
+        object.__setattr__(self, "channel", channel)
+        object.__setattr__(self, "mechanism", channel and channel.name)
+
+    @cached_property
+    def _evaluator(self) -> ClosedForm | Numeric:
+        if self.judge is None:
+            return ClosedForm(self.name, self.side == "lower", lambda: self.derivation)
+        return Numeric(self.judge, self.precision)
+
+    @cached_property
+    def derivation(self) -> Derivation:
+        return self.derive()
+
+    @property
+    def expression(self) -> Any:
+        """The error t as a sympy expression; for a sharp bound, its inequality."""
+        return self.derivation.expression
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return self.derivation.steps
+
+    @cached_property
+    def hypotheses(self) -> tuple[Hypothesis, ...]:
+        return self.needs + self._evaluator.hypotheses()
+
+    def at_equal_eps(self) -> Any:
+        """Return the expression for n users who all have the same ε."""
+        return self.derivation.at_equal_eps()
+
+    def solve_for_n(self) -> Any:
+        """Return the n, as a real number, from which the expression at equal ε is t or less."""
+        return self.derivation.solve_for_n()
+
+    def latex(self) -> str:
+        """Return the statement, and the sums in it, as LaTeX."""
+        return r",\quad ".join(map(latex, self._lines()))
+
+    def _lines(self) -> list[Any]:
+        return self.derivation.lines({"upper": "<=", "lower": ">="}.get(self.side, "="))
+
+    def _objection(self, case: Case) -> str | None:
+        """Return why the bound says nothing about `case`, or None if it applies."""
+        if self.mechanism and case.sample.uninformative:
+            return "needs a user with ε above 0"
+        if self.mechanism and case.equal_weights and not self.equal_weights:
+            return "needs weights that depend on ε"
+        unmet = [hypothesis.text for hypothesis in self.hypotheses if not hypothesis.holds(case)]
+        return "needs " + " and ".join(unmet) if unmet else None
+
+    def _claim(self, case: Case, choice: Choice) -> Claim:
+        """Return whether the bound proves `case`. Outside its hypotheses it never does."""
+        with np.errstate(all="ignore"):
+            if self._objection(case):
+                return Claim(-math.inf)
+            margin, parameters = self._evaluator.claim(case, choice)
+        margin = -math.inf if math.isnan(margin) else float(margin)
+        return Claim(margin, {**self.options, **parameters})
+
+    def __repr__(self) -> str:
+        return f"<{self.grade} {self.side} bound {self.name}: {self.title}>"
+
+    def _repr_markdown_(self) -> str:
+        needs = "; ".join(hypothesis.text for hypothesis in self.hypotheses) or "nothing more"
+        head = as_markdown(f"({self.grade}, {self.side}, {self.status}): {self.title}.")
+        foot = as_markdown(f"It needs {needs}. Source: {self.source}.")
+        return f"**{as_markdown(self.name)}** {head}\n\n$${self.latex()}$$\n\n{foot}"

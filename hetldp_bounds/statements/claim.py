@@ -1,0 +1,43 @@
+"""What a bound decides about one Case, and the margins by which it says so."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# The values that a search gave to a proof's free parameters. Any values give a true bound.
+Choice = Mapping[str, Any]
+NO_CHOICE: Choice = MappingProxyType({})
+# What a numeric bound gives away, in the logarithm, to cover floating-point error.
+ROUNDING = 1e-9
+
+
+class Claim(NamedTuple):
+    """Whether a bound proves its claim about a Case. It does when `margin` is above 0.
+
+    An upper bound claims that its mechanism misses by t with a chance of β or less. A lower bound
+    claims that every protocol misses more often than β. The solver is fastest when the margin is
+    nearly linear in the logarithms of n and t.
+    """
+
+    margin: float
+    parameters: Choice = NO_CHOICE
+
+
+def miss_at_most(log_miss: float, beta: float, ceiling: float = 2.0) -> float:
+    """Return the margin of an upper bound whose miss chance is at most exp(`log_miss`)."""
+    log_miss = max(log_miss, -1e300)
+    gain = math.log(beta) - log_miss - ROUNDING * (1 + abs(log_miss))
+    return float(np.log1p(max(gain / math.log(ceiling / beta), -1.0)))
+
+
+def miss_at_least(miss: float, beta: float) -> float:
+    """Return the margin of a lower bound whose miss chance is at least `miss`."""
+    if not miss > 0:
+        return -math.inf
+    gain = math.log(miss / beta) - ROUNDING * (1 + abs(math.log(miss)))
+    return -math.log1p(-gain / math.log(2 / beta))

@@ -1,0 +1,262 @@
+"""A bound as mathematics: its expression, its hypotheses and the steps that lead to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from hetldp_bounds import symbols as sym
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.sample import Sample
+from hetldp_bounds.display.notebook import as_markdown
+from hetldp_bounds.inputs.privacy import as_privacy
+
+_DIGITS = 30
+# Stands for a sum of 0, so that a formula takes its limit and never divides by zero.
+_NOTHING = "1e-2000"
+
+
+class Step(NamedTuple):
+    """One line of a derivation: why it holds, and what it says."""
+
+    text: str
+    statement: Any
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """A condition of a bound: a sympy `relation`, or a `test` where no symbol can say it.
+
+    One with neither is kept by the bound itself, as when it chooses a whole k.
+    """
+
+    text: str
+    relation: Any = None
+    test: Callable[[Case], bool] | None = None
+
+    @cached_property
+    def _compiled(self) -> Callable[[Mapping[Any, Any]], Any]:
+        return compiled(self.relation)
+
+    def holds(self, case: Case) -> bool:
+        if self.test is not None:
+            return self.test(case)
+        return self.relation is None or bool(self._compiled(known_values(case)))
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+SMALL_EPS = Hypothesis("every ε ≤ 1", sym.eps_max <= 1)
+DIM_ABOVE_ONE = Hypothesis("d ≥ 2", test=lambda case: case.dim >= 2)
+BETA_BELOW_HALF = Hypothesis("β < 1/2", sym.beta < sp.Rational(1, 2))
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation:
+    """An expression with its proof.
+
+    Attributes
+    ----------
+    expression : sympy expression
+        For a closed form, the error t (not squared). For a sharp bound, its inequality.
+    steps : tuple of Step
+    hypotheses : tuple of Hypothesis
+    sums : mapping
+        What one user adds to each sum in `expression`, other than T, S and A.
+    choose : tuple or None
+        ``(k, most)``: a lower bound that holds for each whole k from 1 to `most`.
+    """
+
+    expression: Any
+    steps: tuple[Step, ...] = ()
+    hypotheses: tuple[Hypothesis, ...] = ()
+    sums: Mapping[Any, Any] = field(default_factory=dict)
+    choose: tuple[Any, Any] | None = None
+
+    @cached_property
+    def summands(self) -> dict[Any, Any]:
+        """What one user adds to each sum in the expression."""
+        present = self.expression.free_symbols
+        return {s: term for s, term in {**sym.SUMMANDS, **self.sums}.items() if s in present}
+
+    def at_equal_eps(self) -> Any:
+        """Return the expression for n users who all have the same ε."""
+        return self.expression.subs({s: sym.n * term for s, term in self.summands.items()})
+
+    def solve_for_n(self) -> Any:
+        """Return the n, as a real number, from which the expression at equal ε is t or less."""
+        if self.expression.is_Relational:
+            raise InputError("a sharp bound has no closed form to solve for n: call plan")
+        return _inverse(self.at_equal_eps(), sym.t)
+
+    def latex(self) -> str:
+        """Return the expression, and the sums in it, as LaTeX."""
+        return r",\quad ".join(latex(line) for line in self.lines("="))
+
+    def lines(self, relation: str) -> list[Any]:
+        """Return the statement ``t relation expression``, then the definition of each sum."""
+        head = self.expression
+        if not head.is_Relational:
+            head = sp.Rel(sym.t, head, "==" if relation == "=" else relation, evaluate=False)
+        sums = [sp.Eq(s, over_users(f), evaluate=False) for s, f in self.summands.items()]
+        return [head, *sums, *([sp.Le(*self.choose, evaluate=False)] if self.choose else [])]
+
+    def evaluate(self, users: Any, *, beta: float = 0.05, **values: float) -> float:
+        """Return the expression's value for `users`; other symbols are given by name.
+
+        Raises InputError outside the hypotheses.
+        """
+        privacy = as_privacy(users)
+        if privacy.n is None:
+            raise InputError("the users are shares, but a count is needed: call resized(n)")
+        if self.expression.is_Relational:
+            raise InputError("a sharp bound has no closed form to evaluate: call bounds")
+        sample = privacy._whole(privacy.n)
+        known = {
+            sym.beta: checks.miss_chance(beta, None, "beta"),
+            sym.eps_max: sample.eps_max,
+            sym.n: sample.n,
+        }
+        parts = [self.expression, *(self.choose or ()), *(h.relation for h in self.hypotheses)]
+        needed = set().union(*(part.free_symbols for part in parts if isinstance(part, sp.Basic)))
+        needed -= {*known, *self.summands, *(self.choose or ())[:1]}
+        if set(values) != (names := {symbol.name for symbol in needed}):
+            wanted = ", ".join(sorted(names)) or "none"
+            raise InputError(
+                f"values are given for {quoted(sorted(values))}, but it takes {wanted}"
+            )
+        for symbol in needed:
+            check = checks.positive if symbol.is_positive else checks.real
+            known[symbol] = check(values[symbol.name], symbol.name)
+        for hypothesis in self.hypotheses:
+            if hypothesis.relation is not None and not hypothesis._compiled(known):
+                raise InputError(f"this bound gives no number: it needs {hypothesis.text}")
+        return self.value(sample, known, most=True)[0]
+
+    def value(
+        self, crowd: Sample, known: Mapping[Any, Any], *, most: bool
+    ) -> tuple[float, dict[str, int]]:
+        """Return the value, with each sum at its `most` or its least, and the k that was chosen."""
+        values, sample = dict(known), crowd  # Release 0.1.0 fixed the argument's name.
+        for symbol, term in self._terms.items():
+            total = sample.summed(self.summands[symbol], term)
+            amount = float(total.high(sample.n) if most else total.low(sample.n))
+            values[symbol] = amount if amount > 0 else _NOTHING if amount <= 0 else "inf"
+        if self.choose is None:
+            return float(self._compiled(values)), {}
+        k = self.choose[0]
+        low, high = 1, int(sp.S(self.choose[1]).xreplace(values))
+        while low < high:  # Any k is valid, so climbing to one peak is enough.
+            middle = (low + high) // 2
+            here, there = (self._compiled({**values, k: j}) for j in (middle, middle + 1))
+            low, high = (middle + 1, high) if there > here else (low, middle)
+        return float(self._compiled({**values, k: low})), {k.name: low}
+
+    @cached_property
+    def _compiled(self) -> Callable[[Mapping[Any, Any]], Any]:
+        return compiled(self.expression)
+
+    @cached_property
+    def _terms(self) -> dict[Any, Callable[[Any], Any]]:
+        # Naming the functions spares the slow `from numpy import *` of modules="numpy".
+        names = {name: getattr(np, name) for name in ("tanh", "exp", "expm1", "log", "sqrt")}
+
+        def numeric(term: Any) -> Callable[[Any], Any]:
+            simple = all(type(f).__name__ in names for f in term.atoms(sp.Function, sp.Min, sp.Max))
+            function = sp.lambdify(sym.eps, term, [names] if simple else "numpy")
+
+            def at(eps: Any) -> Any:
+                with np.errstate(over="ignore"):
+                    return np.broadcast_to(function(eps), eps.shape)
+
+            return at
+
+        return {symbol: numeric(term) for symbol, term in self.summands.items()}
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{step.text}\n    {step.statement}" for step in self.steps) or str(
+            self.expression
+        )
+
+    def _repr_markdown_(self) -> str:
+        steps = [f"{as_markdown(step.text)}\n\n$${latex(step.statement)}$$" for step in self.steps]
+        needs = [as_markdown("It needs " + "; ".join(map(repr, self.hypotheses)) + ".")] * bool(
+            self.hypotheses
+        )
+        lines = self.lines("=")[bool(steps) :]
+        return "\n\n".join([*steps, *(f"$${latex(line)}$$" for line in lines), *needs])
+
+
+def known_values(case: Case) -> dict[Any, float]:
+    """Return the value of each symbol that a Case settles, other than the sums."""
+    sample = case.sample
+    return {sym.beta: case.beta, sym.d: case.dim, sym.r: 1, sym.eps_max: sample.eps_max}
+
+
+def over_users(term: Any, *per_user: Any) -> Any:
+    """Return the sum of `term` over the users, for display; ε and `per_user` get an index."""
+    i = sp.Symbol("i")
+    indexed = {symbol: sp.Symbol(f"{symbol.name}_i") for symbol in (sym.eps, *per_user)}
+    return sp.Sum(term.xreplace(indexed), (i, 1, sym.n))
+
+
+def latex(statement: Any) -> str:
+    """Return LaTeX for a sympy object, with natural logarithms written ln."""
+    return str(sp.latex(statement, ln_notation=True))
+
+
+def compiled(expression: Any) -> Callable[[Mapping[Any, Any]], Any]:
+    """Return `expression` as a function of its symbols' values, at enough digits not to cancel."""
+    expression = sp.S(expression)
+    symbols = list(expression.free_symbols)
+    function = sp.lambdify(symbols, expression, "mpmath")
+
+    def at(values: Mapping[Any, Any]) -> Any:
+        with mpmath.workdps(_DIGITS):
+            return function(*(mpmath.mpf(values[symbol]) for symbol in symbols))
+
+    return at
+
+
+def _inverse(falling: Any, target: Any) -> Any:
+    """Return the least n at which `falling`, an expression that falls with n, is ≤ `target`."""
+    n = sym.n
+    if not falling.has(n):
+        return sp.Piecewise((0, falling <= target), (sp.oo, True))
+    if falling.func in (sp.Min, sp.Max):
+        fixed = [part for part in falling.args if not part.has(n)]
+        roots = falling.func(*(_inverse(p, target) for p in falling.args if p.has(n)))
+        if not fixed:
+            return roots
+        level = falling.func(*fixed)
+        if falling.func is sp.Min:
+            return sp.Piecewise((0, level <= target), (roots, True))
+        return sp.Piecewise((roots, level <= target), (sp.oo, True))
+    if falling.has(sp.Min, sp.Max):
+        factor, rest = falling.as_independent(n, as_Add=False)
+        if factor != 1:
+            return _inverse(rest, target / factor)
+        if rest.is_Pow and rest.exp.is_positive:
+            return _inverse(rest.base, target ** (1 / rest.exp))
+        inner = next(iter(rest.atoms(sp.Min, sp.Max)))
+        branches = inner.func(*(rest.xreplace({inner: p}) for p in inner.args), evaluate=False)
+        return _inverse(branches, target)
+    # Logarithms and other parts of unknown sign are set aside, as they slow sympy's solver.
+    aside = {part: sp.Dummy(positive=True) for part in falling.atoms(sp.Function)}
+    goal, x = sp.Dummy(positive=True), sp.Dummy(positive=True)
+    equation = falling.xreplace(aside).xreplace({n: x**-2}) - goal
+    ones = dict.fromkeys(equation.free_symbols, 1)
+    roots = [root for root in sp.solve(equation, x, check=False) if root.subs(ones).is_positive]
+    if len(roots) != 1:
+        raise InputError(f"{quoted(falling)} cannot be solved for n in closed form: call plan")
+    back = {goal: target, **{dummy: part for part, dummy in aside.items()}}
+    return (roots[0] ** -2).xreplace(back)

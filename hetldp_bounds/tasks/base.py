@@ -1,0 +1,125 @@
+"""Task: what is estimated, and everything that follows from it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Any, ClassVar, NamedTuple
+
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.tasks.distributions import Distribution
+
+
+class StandardForm(NamedTuple):
+    """How the data's units map to those of a Case. Each number is exact.
+
+    Attributes
+    ----------
+    unit : Fraction
+        The error, in the data's units, that is t = 1.
+    no_data_error : Fraction
+        The worst error, in the data's units, of answering the middle of what is possible.
+    within : pair of Fraction
+        Where the true mean is known to lie, in standard form.
+    """
+
+    unit: Fraction
+    no_data_error: Fraction
+    within: tuple[Fraction, Fraction] = (Fraction(-1), Fraction(1))
+
+
+class Dimension(NamedTuple):
+    """What `dim` counts for a task, the label of an axis of it, and its limits there."""
+
+    plural: str
+    label: str
+    least_plotted: int
+    most: int
+
+    def checked(self, dim: Any, task: str) -> int:
+        """Return `dim`, which such a task needs, as a whole number within the limit."""
+        if dim is None:
+            raise InputError(f"--dim is missing, but --task {task} needs it")
+        return checks.whole(dim, "--dim", 1, self.most)
+
+
+@dataclass(frozen=True)
+class Task(ABC):
+    """An estimation problem. The fields of a subclass are the options that it takes.
+
+    Attributes
+    ----------
+    name : str
+        As `--task` takes it.
+    catalog_task : str
+        The task whose bounds answer this one, as those for a mean answer a proportion.
+    loss_name : str
+        The distance in which an error is measured.
+    error_unit : str
+        What an error is measured in, for the label of an axis.
+    standard_form_text : str
+        The sentence that says what the symbols of a theorem stand for.
+    target_text : str
+        The assumption that says whose value is estimated.
+    dimension : Dimension or None
+        What `dim` means, if the task takes it.
+    takes_population_weights : bool
+        Whether some bound is proved for the task when every user has the same weight.
+    """
+
+    name: ClassVar[str]
+    catalog_task: ClassVar[str]
+    loss_name: ClassVar[str]
+    error_unit: ClassVar[str] = "data units"
+    standard_form_text: ClassVar[str]
+    target_text: ClassVar[str] = (
+        "users are drawn independently from a population, whose mean is the target"
+    )
+    dimension: ClassVar[Dimension | None] = None
+    takes_population_weights: ClassVar[bool] = False
+
+    @classmethod
+    def option_names(cls) -> tuple[str, ...]:
+        """Return the keywords that describe a task of this kind."""
+        return tuple(field.name for field in fields(cls))
+
+    @classmethod
+    @abstractmethod
+    def checked(cls, **options: Any) -> Task:
+        """Return the task for a user's options, with defaults in place of those that are None."""
+
+    @abstractmethod
+    def standard_form(self) -> StandardForm:
+        """Return how the data are rescaled for the bounds."""
+
+    @abstractmethod
+    def subject(self) -> str:
+        """Say in words what is estimated."""
+
+    @abstractmethod
+    def loss(self, differences: Array) -> Array:
+        """Return the size of each row of estimates less their true values."""
+
+    @abstractmethod
+    def worst_distributions(self, case: Case) -> Sequence[Distribution]:
+        """Return the data, in standard form, on which a mechanism is likeliest to miss."""
+
+    def data_options(self, *, standard: bool = False) -> dict[str, Any]:
+        """Return the keywords that tell a class of `mechanisms` what the data are.
+
+        With `standard`, they are for data in standard form.
+        """
+        return {}
+
+    def hints(self) -> Sequence[str]:
+        """Return advice on a cheaper way to ask what may have been meant."""
+        return ()
+
+    def yes_no_warning(self, **given: Any) -> str | None:
+        """Return a warning if a yes/no design does not suit the options that the user gave."""
+        return f"a survey design is for one yes/no question, but this is about {self.subject()}."

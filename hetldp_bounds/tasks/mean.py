@@ -1,0 +1,88 @@
+"""The mean of values in a known range."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.tasks.base import StandardForm, Task
+from hetldp_bounds.tasks.distributions import Distribution, TwoValued
+
+_USUAL_RANGE = (-1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Mean(Task):
+    """Each user holds a value in `range`, and their mean is known to lie in `mean_within`."""
+
+    range: tuple[float, float]
+    mean_within: tuple[float, float]
+
+    name = catalog_task = "mean"
+    loss_name = "absolute error"
+    standard_form_text = "Data lie in [-1, 1], and t is the absolute error."
+    takes_population_weights = True
+
+    @classmethod
+    def checked(cls, **options: Any) -> Mean:
+        values, window = options.get("range"), options.get("mean_within")
+        low, high = _USUAL_RANGE if values is None else checks.interval(values, "--range")
+        least, most = (low, high) if window is None else checks.interval(window, "--mean-within")
+        if least < low or most > high:
+            said = f"--mean-within is {least:g},{most:g}"
+            raise InputError(f"{said}, but it must lie in the range {low:g},{high:g}")
+        return cls((low, high), (least, most))
+
+    def standard_form(self) -> StandardForm:
+        low, high, least, most = map(checks.as_written, self.range + self.mean_within)
+        unit, middle = (high - low) / 2, (high + low) / 2
+        within = (least - middle) / unit, (most - middle) / unit
+        return StandardForm(unit, (most - least) / 2, within)
+
+    def subject(self) -> str:
+        return f"the mean of values in {_written(self.range)}{self._known()}"
+
+    def _known(self) -> str:
+        narrowed = self.mean_within != self.range
+        return f", known to lie in {_written(self.mean_within)}" if narrowed else ""
+
+    def loss(self, differences: Array) -> Array:
+        return np.abs(differences[:, 0])
+
+    def worst_distributions(self, case: Case) -> Sequence[Distribution]:
+        return two_valued(case)
+
+    def data_options(self, *, standard: bool = False) -> dict[str, Any]:
+        return {} if standard else {"low": self.range[0], "high": self.range[1]}
+
+    def hints(self) -> Sequence[str]:
+        hint = "For a share, use --task proportion: on [-1, 1] it would cost four times the users."
+        return [hint] if self.range == _USUAL_RANGE else []
+
+    def yes_no_warning(self, **given: Any) -> str | None:
+        if given.get("range") is not None:
+            return None
+        return (
+            "a survey design asks a yes/no question, but this is about a mean on [-1, 1], where "
+            "the same error takes four times the users. For the share who say yes, add --task "
+            "proportion; to keep the mean, give its --range."
+        )
+
+
+def two_valued(case: Case) -> list[Distribution]:
+    """Return data at the two ends of the range, with a mean at the middle and at each end."""
+    low, high = case.within
+    # A mean and its mirror image have the same errors.
+    means = {abs(mean): mean for mean in (min(max(0.0, low), high), low, high)}
+    return [TwoValued(mean) for mean in means.values()]
+
+
+def _written(pair: tuple[float, float]) -> str:
+    return f"[{pair[0]:.15g}, {pair[1]:.15g}]"

@@ -1,0 +1,28 @@
+"""The one list of tasks."""
+
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+
+from hetldp_bounds.tasks.base import Task
+from hetldp_bounds.tasks.histogram import Histogram
+from hetldp_bounds.tasks.mean import Mean
+from hetldp_bounds.tasks.proportion import Proportion
+from hetldp_bounds.tasks.vector import Vector
+
+_TASKS: tuple[type[Task], ...] = (
+    Mean,
+    Proportion,
+    Vector,
+    Histogram,
+)
+TASKS: Mapping[str, type[Task]] = MappingProxyType({task.name: task for task in _TASKS})
+DEFAULT_TASK = Mean.name
+
+
+def tasks_that(test: Callable[[type[Task]], object]) -> str:
+    """Name the tasks that pass `test`, for a message.
+
+    >>> tasks_that(lambda task: "radius" in task.option_names())
+    'vector'
+    """
+    return " or ".join(name for name, task in TASKS.items() if test(task))

@@ -1,0 +1,1 @@
+"""The theorems, one file for each, and the registry that lists them."""

@@ -1,0 +1,66 @@
+"""Carries a bound for a scalar mean over to a task that holds one."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.notation import equal, named
+from hetldp_bounds.symbols import t
+
+
+class Embedding(NamedTuple):
+    """How a scalar problem lies inside another task.
+
+    Attributes
+    ----------
+    task, place : str
+        The task, and the words that say where in it the scalar problem lies.
+    why : str
+        The step of the proof.
+    stretch, error
+        The scalar error, as a multiple of the task's in standard form, and in sympy.
+    """
+
+    task: str
+    place: str
+    why: str
+    stretch: int
+    error: Any
+
+
+def reduced(scalar: Bound, name: str, into: Embedding, *needs: Hypothesis, **changes: Any) -> Bound:
+    """Return the numeric bound `scalar` as one for the task that it is embedded `into`."""
+    task, place, why, stretch, error = into
+    judge, tune, family, first = scalar.judge, scalar.tune, scalar.family, scalar.first_passing
+    assert judge is not None
+
+    def line(case: Case) -> Case:
+        return replace(case, t=stretch * case.t, dim=1)
+
+    def derive() -> Derivation:
+        inner, inner_t = scalar.derivation, named("t_scalar")
+        steps = [Step(step.text, step.statement.xreplace({t: inner_t})) for step in inner.steps]
+        return replace(
+            inner,
+            expression=inner.expression.xreplace({t: error}),
+            steps=(Step(why, equal(inner_t, error)), *steps),
+        )
+
+    inherited = [Hypothesis(h.text, test=lambda c, h=h: h.holds(line(c))) for h in scalar.needs]  # type: ignore[misc]
+    return replace(
+        scalar,
+        name=name,
+        title=f"{scalar.title}, on {place}",
+        task=task,
+        derive=derive,
+        needs=(*needs, *inherited),
+        judge=lambda case, choice: judge(line(case), choice),
+        tune=tune and (lambda case: tune(line(case))),
+        family=family and (lambda case, parameters: family(line(case), parameters)),
+        first_passing=first and (lambda case: first(line(case))),
+        **changes,
+    )

@@ -1,0 +1,43 @@
+"""The normal approximation for Laplace noise. It proves nothing."""
+
+import sympy as sp
+from scipy.special import ndtri
+
+from hetldp_bounds.channels.laplace import weights
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.notation import equal, named
+from hetldp_bounds.symbols import beta, eps, t
+from hetldp_bounds.theorems.mean.rr_normal import normal_claim
+
+
+def _claim(case: Case, _: Choice) -> Claim:
+    sample, weight = case.sample, weights(case.sample.eps)
+    total = weight @ sample.shares
+    # A user's variance is 1/weight at the mean 0, and less by θ² at the mean θ.
+    variance = (1 - case.magnitudes[0] ** 2 * (weight**2 @ sample.shares) / total) / total
+    return normal_claim(case, variance / sample.n, -ndtri(case.beta / 2))
+
+
+def _derive() -> Derivation:
+    total = named("W")
+    error = sp.sqrt(2 / total) * sp.erfcinv(beta)
+    step = Step("The variance is largest at the mean 0, where it is 1/W.", equal(t, error))
+    return Derivation(error, (step,), sums={total: weights(eps)})
+
+
+BOUND = Bound(
+    name="laplace_normal",
+    title="Laplace noise, if the estimate's error were normal",
+    source="the central limit theorem",
+    task="mean",
+    side="approximate",
+    grade="sharp",
+    status="approximate",
+    mechanism="laplace",
+    derive=_derive,
+    judge=_claim,
+    tiers=256,
+)

@@ -1,0 +1,35 @@
+"""The paper's upper bound for weighted randomized response."""
+
+import sympy as sp
+
+from hetldp_bounds.facts import hoeffding_radius, hoeffding_tail
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.notation import at_most, equal, miss, w
+from hetldp_bounds.statements.sources import paper
+from hetldp_bounds.symbols import T, beta, eps, t
+
+
+def _derive() -> Derivation:
+    error = hoeffding_radius(1 / T, beta)
+    steps = (
+        Step(
+            "The estimate is Σ wY, for reports Y = ±1 of mean θ·tanh(ε/2).",
+            equal(w, sp.tanh(eps / 2) / T),
+        ),
+        Step("Hoeffding's inequality, with Σw² = 1/T.", at_most(miss, hoeffding_tail(1 / T, t))),
+        Step("Set that to β.", equal(t, error)),
+    )
+    return Derivation(error, steps)
+
+
+BOUND = Bound(
+    name="rr_upper",
+    title="randomized response, by Hoeffding's inequality",
+    source=paper("thm:RR", "erratum E6"),
+    task="mean",
+    side="upper",
+    grade="explicit",
+    mechanism="rr",
+    derive=_derive,
+)

@@ -1,0 +1,65 @@
+"""The one list of bounds, public as `catalog`. Where two tie, the earlier wins."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from types import MappingProxyType
+
+from hetldp_bounds.channels.base import Channel
+from hetldp_bounds.channels.registry import CHANNELS
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.theorems.histogram import items_normal, items_upper
+
+# Each module holds one BOUND, or several BOUNDS.
+_MODULES = (
+    "rates",
+    "no_data",
+    "mean.rr_upper",
+    "mean.laplace_upper",
+    "mean.le_cam_lower",
+    "mean.rr_exact",
+    "mean.rr_tilted",
+    "mean.rr_saddlepoint",
+    "mean.rr_lattice",
+    "mean.rr_population",
+    "mean.laplace_sharp",
+    "mean.chain_lower",
+    "mean.chain_lattice",
+    "mean.van_trees_lower",
+    "mean.rr_normal",
+    "mean.laplace_normal",
+    "vector.duchi_upper",
+    "vector.assouad_lower",
+    "vector.sphere_upper",
+    "vector.halfspace_upper",
+    "vector.privunit_bounded",
+    "vector.van_trees_lower",
+    "vector.fano_lower",
+    "vector.one_axis",
+    "vector.caps_normal",
+    "histogram.jl_upper",
+    "histogram.items_upper",
+    "histogram.birge_lower",
+    "histogram.refined_lower",
+    "histogram.two_items",
+    "histogram.items_normal",
+)
+
+
+def _load() -> dict[str, Bound]:
+    found: dict[str, Bound] = {}
+    for name in _MODULES:
+        module = import_module(f"{__package__}.{name}")
+        for bound in getattr(module, "BOUNDS", None) or [module.BOUND]:
+            if found.setdefault(bound.name, bound) is not bound:
+                raise ValueError(f"two bounds are named {bound.name}")
+    return found
+
+
+catalog: Mapping[str, Bound] = MappingProxyType(_load())
+
+
+def bounds_of_own(channel: Channel) -> tuple[Bound, ...]:
+    """Return the bounds that follow from the description of a user's own mechanism."""
+    if channel in CHANNELS.values():
+        return ()
+    return *items_upper.bounds_for(channel), *items_normal.bounds_for(channel)

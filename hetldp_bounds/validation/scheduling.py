@@ -1,0 +1,170 @@
+"""Decides what to simulate for each bound, and with how many trials."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.inputs.privacy import Privacy
+from hetldp_bounds.mechanisms import MechanismError
+from hetldp_bounds.planning.building import build
+from hetldp_bounds.planning.comparison import Comparison
+from hetldp_bounds.planning.deployment import deployed
+from hetldp_bounds.planning.findings import Finding
+from hetldp_bounds.planning.question import Question
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.hard_families import Family
+from hetldp_bounds.validation.protocols import best_protocol
+from hetldp_bounds.validation.running import Simulation
+from hetldp_bounds.validation.tally import threshold
+from hetldp_bounds.validation.worst import RARE, worst_cases
+
+# numpy's binomial sampler is sound up to here.
+MOST_USERS = 10**14
+MOST_DIMENSIONS = 10**6
+MOST_TRIALS = 10**10
+# Work, in random numbers: of a whole run by default, and the most for one trial and simulation.
+_DEFAULT_WORK, _MOST_A_TRIAL, _MOST_A_SIMULATION = 4e8, 1e9, 1e12
+# By default a simulation aims to see this many misses, in no more trials than these, unless that
+# would show fewer misses than the last.
+_MISSES, _USUAL_TRIALS, _FEW_MISSES = 5000, 200_000, 50
+_FEWEST_TRIALS = 10
+# For a hard family, users round their ε down to this many values: still a private protocol.
+_PROTOCOL_TIERS = 64
+
+
+@dataclass(frozen=True)
+class PlannedCheck:
+    """A bound's claim, and the simulations whose largest miss chance it is about.
+
+    Each simulation comes with the index of the claim's threshold. With none, `reason` says why;
+    or the bound has no mechanism, and its error is certain.
+    """
+
+    finding: Finding
+    parts: tuple[tuple[Simulation, int], ...] = ()
+    reason: str | None = None
+
+
+def refuse_if_too_large(users: int, question: Question) -> None:
+    if users > MOST_USERS:
+        raise InputError(
+            f"--n is {users:,}, but validate simulates at most {MOST_USERS:.0e} users: give fewer"
+        )
+    if (question.dim or 1) > MOST_DIMENSIONS:
+        raise InputError(
+            f"--dim is {question.dim:,}, but validate simulates at most {MOST_DIMENSIONS:,}"
+        )
+
+
+def planned_checks(
+    comparison: Comparison, bounds: Sequence[Bound], *, tilt: bool = True
+) -> list[PlannedCheck]:
+    """Return the checks planned for these bounds, in their order. Each bound must give a number."""
+    found: dict[Bound, list[PlannedCheck]] = defaultdict(list)
+    groups: dict[tuple[Any, ...], list[Bound]] = defaultdict(list)
+    for bound in bounds:
+        finding = comparison.findings[bound]
+        if bound.side == "lower":
+            found[bound].append(_lower(comparison, bound))
+        elif bound.mechanism is None:
+            found[bound].append(PlannedCheck(finding))
+        else:
+            users = deployed(comparison.solver, finding)
+            options = repr({**bound.options, **finding._settings.chosen()})
+            groups[bound.channel, users, options].append(bound)
+    for (_, users, _), group in groups.items():
+        for bound, planned in _uppers(comparison, group, users, tilt):
+            found[bound].append(planned)
+    return [planned for bound in bounds for planned in found[bound]]
+
+
+def _uppers(
+    comparison: Comparison, group: Sequence[Bound], users: Privacy, tilt: bool
+) -> Iterator[tuple[Bound, PlannedCheck]]:
+    """Yield the checks planned for bounds that share a mechanism, its options and its users."""
+    question, findings = comparison.question, [comparison.findings[bound] for bound in group]
+    sample = users._whole(users.n or 0)
+    cases = [question.case(sample, f.error or 0, f.beta or 0) for f in findings]
+    try:
+        mechanism = build(findings[0], users, question, standard=True)
+        experiments = list(worst_cases(mechanism, cases, question, tilt=tilt))
+    except MechanismError as error:
+        for bound, finding in zip(group, findings, strict=True):
+            yield bound, PlannedCheck(finding, reason=f"cannot be simulated: {error}")
+        return
+    for experiment, indices in experiments:
+        beta = min(cases[index].beta for index in indices)
+        wanted = _usual(beta)
+        if not experiment.tilted and experiment.cost / beta < _DEFAULT_WORK:
+            wanted = max(wanted, math.ceil(_FEW_MISSES / beta))
+        simulation = Simulation(experiment, tuple(threshold(cases[i].t) for i in indices), wanted)
+        for place, index in enumerate(indices):
+            yield group[index], PlannedCheck(findings[index], ((simulation, place),))
+
+
+def _lower(comparison: Comparison, bound: Bound) -> PlannedCheck:
+    finding, solver = comparison.findings[bound], comparison.solver
+    if bound.family is None:
+        return PlannedCheck(finding, reason="it names no hard family")
+    case = solver.case(bound, comparison.unknown.of(finding))
+    family = bound.family(case, finding.parameters)
+    if not isinstance(family, get_args(Family)):
+        return PlannedCheck(finding, reason="its hard family is of no kind that validate knows")
+    users = solver.privacy._binned(_PROTOCOL_TIERS, up=False, dim=case.dim)
+    sample = users._whole(users.n or 0)
+    try:
+        experiments = best_protocol(family, sample, case.beta < RARE)
+    except MechanismError as error:
+        cause = "its protocol needs a user with ε above 0" if sample.uninformative else error
+        return PlannedCheck(finding, reason=f"cannot be simulated: {cause}")
+    # An error short of t by rounding alone must not count against a lower bound.
+    edge = max(family.t * (1 - 1e-9) - 2e-15, family.t / 2)
+    return PlannedCheck(
+        finding, tuple((Simulation(e, (edge,), _usual(case.beta)), 0) for e in experiments)
+    )
+
+
+def _usual(beta: float) -> int:
+    return math.ceil(min(_MISSES / beta, _USUAL_TRIALS))
+
+
+def allot(planned: Sequence[PlannedCheck], trials: int | None) -> list[Simulation]:
+    """Give each simulation its trials, and return them all.
+
+    By default they share a fixed amount of work, and what the cheap ones leave goes to the rest.
+    """
+    simulations = list(dict.fromkeys(part for planned in planned for part, _ in planned.parts))
+    if trials is not None:
+        for simulation in simulations:
+            simulation.trials = trials if trials <= _most_trials(simulation) else 0
+    else:
+        queue = sorted(simulations, key=lambda simulation: simulation.cost)
+        while queue and queue[-1].cost * _FEWEST_TRIALS * len(queue) > _DEFAULT_WORK:
+            queue.pop()
+        queue.sort(key=lambda simulation: simulation.cost * simulation.wanted)
+        left = _DEFAULT_WORK
+        for place, simulation in enumerate(queue):
+            share = left / (len(queue) - place)
+            simulation.trials = min(simulation.wanted, int(share / simulation.cost))
+            left -= simulation.trials * simulation.cost
+    for simulation in simulations:
+        if not simulation.trials:
+            simulation.reason = _too_costly(simulation, trials)
+    return simulations
+
+
+def _most_trials(simulation: Simulation) -> int:
+    return int(_MOST_A_SIMULATION / simulation.cost) if simulation.cost <= _MOST_A_TRIAL else 0
+
+
+def _too_costly(simulation: Simulation, trials: int | None) -> str:
+    if not (most := _most_trials(simulation)):
+        factor = math.ceil(simulation.cost / _MOST_A_TRIAL)
+        return f"too costly to simulate: it needs about {factor:,} times fewer users or dimensions"
+    run = "a default run" if trials is None else "that many trials"
+    return f"too costly for {run}: --trials up to {most:,} would fit"
