@@ -10,6 +10,7 @@ import pytest
 
 import hetldp_bounds as hb
 from tests.common import hetldp, strict_json
+from tests.theorems.statements import examples, notices, worked_out
 
 ROOT = Path(__file__).parents[1]
 
@@ -37,13 +38,24 @@ def follow(title, folder):
 
 
 def test_one_file_and_one_line_add_a_bound(tmp_path):
+    assert list(map(len, recipe("Add a bound"))) == [2, 2]
     answer = follow("Add a bound", tmp_path)
     errors = {row["name"]: row["error"] for row in answer("bounds --eps inf:2000")["bounds"]}
     assert 0.1 <= errors["rr_chebyshev"] < 0.1 + 1e-10
+    assert errors["rr_chernoff"] == pytest.approx(errors["rr_upper"])
     checks = answer("validate --eps inf:2000 --trials 1000")["checks"]
     assert {row["verdict"] for row in checks if row["bound"] == "rr_chebyshev"} == {"consistent"}
     answer("plot error-vs-n --eps inf:2000 --trials 0 --out figure.svg --data figure.csv")
     assert "rr_chebyshev" in (tmp_path / "figure.csv").read_text(encoding="utf-8")
+
+
+def test_the_guides_numeric_bound_passes_the_checks_of_a_statement():
+    module = {}
+    exec(list(recipe("Add a bound")[0].values())[1], module)
+    bound = module["BOUND"]
+    assert [worked_out(found)[1] for found in examples(bound)] == [[], [], []]
+    wrong = bound.expression.func(bound.expression.lhs, 100 * bound.expression.rhs)
+    assert notices(examples(bound)[0], None, wrong)
 
 
 def test_two_files_and_two_lines_add_a_mechanism(tmp_path):

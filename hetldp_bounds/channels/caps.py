@@ -52,6 +52,10 @@ class CapChannel(Channel):
     def depth(self, eps: Array, dim: int) -> Array:
         """Return −ln(1 − γ²) for each ε, where γ is the cosine at the cap's edge, and d ≥ 2."""
 
+    def edge(self, radius: Any) -> Any:
+        """Return γ as a formula in the report's norm, for a statement to show; or None."""
+        return None
+
     def cap(self, eps: Array, dim: int) -> Cap:
         """Return the cap for each ε above 0."""
         odds, gain, zero = np.exp(-eps), -np.expm1(-eps), np.zeros(len(eps))

@@ -1,5 +1,7 @@
 """The mechanism of Duchi, Jordan and Wainwright, whose cap is a whole hemisphere."""
 
+from typing import Any
+
 import numpy as np
 
 from hetldp_bounds.channels.caps import CapChannel
@@ -11,6 +13,9 @@ class Hemisphere(CapChannel):
 
     def depth(self, eps: Array, dim: int) -> Array:
         return np.zeros(len(eps))
+
+    def edge(self, radius: Any) -> Any:
+        return 0
 
 
 CHANNEL = Hemisphere()

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import sympy as sp
+
 from hetldp_bounds.channels.items import ItemChannel, Support
 from hetldp_bounds.channels.subset import subset_support
 from hetldp_bounds.core.sample import Array
@@ -13,6 +15,9 @@ class GeneralisedRandomizedResponse(ItemChannel):
 
     def support(self, eps: Array, dim: int, settings: Any) -> Support:
         return subset_support(eps, dim, 1)
+
+    def formulas(self, eps: Any, dim: Any) -> tuple[Any, Any]:
+        return 1 / (1 + (dim - 1) * sp.exp(-eps)), 1 / (sp.exp(eps) + dim - 1)
 
     def bits(self, eps: Array, dim: int, settings: Any) -> int:
         return max((dim - 1).bit_length(), 1)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import sympy as sp
+
 from hetldp_bounds.channels.items import ItemChannel, Support
 from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.sample import Array
@@ -13,6 +15,9 @@ class HadamardResponse(ItemChannel):
     def support(self, eps: Array, dim: int, settings: Any) -> Support:
         response = Coins.symmetric(eps)
         return Support(response.p, 0.5, not_p=response.not_p, lift=response.lift / 2)
+
+    def formulas(self, eps: Any, dim: Any) -> tuple[Any, Any]:
+        return 1 / (1 + sp.exp(-eps)), sp.S.Half
 
     def bits(self, eps: Array, dim: int, settings: Any) -> int:
         return 1  # The server draws the row, or takes it from a shared seed.

@@ -62,12 +62,15 @@ class ItemChannel(Channel):
     independent_users : bool
         False if the users share randomness that ties their reports together. The bounds that
         follow from `support` then do not apply, and the mechanism needs bounds of its own.
+    setting_meanings : dict
+        What each setting in `formulas` stands for, by name.
     """
 
     task = Histogram.name
     settings_type: ClassVar[type[Settings]] = ItemSettings
     sums_to_one = False
     independent_users = True
+    setting_meanings: ClassVar[dict[str, str]] = {}
 
     @abstractmethod
     def support(self, eps: Array, dim: int, settings: Any) -> tuple[Any, ...]:
@@ -76,6 +79,13 @@ class ItemChannel(Channel):
     @abstractmethod
     def bits(self, eps: Array, dim: int, settings: Any) -> int:
         """Return the most bits that one user sends."""
+
+    def formulas(self, eps: Any, dim: Any) -> tuple[Any, Any] | None:
+        """Return p and q in sympy, for a statement to show. With None it shows only their values.
+
+        Any symbol but `eps` and `dim` must have the name of a setting in `clients`.
+        """
+        return None
 
     def candidates(self, case: Case) -> list[Settings]:
         """Return the settings among which a bound searches."""

@@ -1,5 +1,7 @@
 """PrivUnit (Bhowmick, Duchi, Freudiger, Kapoor and Rogers), with the cap of least variance."""
 
+from typing import Any
+
 import numpy as np
 
 from hetldp_bounds.channels.caps import Cap, CapChannel, cap_moment
@@ -24,6 +26,9 @@ class PrivUnit(CapChannel):
             return gain * (first - gamma * mass) > gamma * odds
 
         return np.exp(bisect(too_wide, np.full(len(eps), -320.0), np.log(_DEEPEST))[0])
+
+    def edge(self, radius: Any) -> Any:
+        return 1 / radius
 
     def cap(self, eps: Array, dim: int) -> Cap:
         # At an infinite ε the cap is one point: the user's own direction.

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
+import sympy as sp
 from scipy.special import gammaln
 
 from hetldp_bounds.channels.base import Clients, Settings
@@ -36,6 +37,7 @@ class SubsetSelection(ItemChannel):
     name, title = "subset", "subset selection"
     settings_type = SubsetSettings
     sums_to_one = True
+    setting_meanings: ClassVar[dict[str, str]] = {"k": "the number of items in a report"}
 
     def size(self, eps: Array, dim: int, settings: SubsetSettings) -> Array:
         """Return the number of items in a report, for each ε."""
@@ -44,6 +46,11 @@ class SubsetSelection(ItemChannel):
 
     def support(self, eps: Array, dim: int, settings: Any) -> Support:
         return subset_support(eps, dim, self.size(eps, dim, settings))
+
+    def formulas(self, eps: Any, dim: Any) -> tuple[Any, Any]:
+        size = sp.Symbol("k")
+        p = size / (size + (dim - size) * sp.exp(-eps))
+        return p, (size - p) / (dim - 1)
 
     def bits(self, eps: Array, dim: int, settings: Any) -> int:
         size = self.size(eps, dim, settings)

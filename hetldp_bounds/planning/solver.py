@@ -37,6 +37,7 @@ class Solution(NamedTuple):
     parameters: Choice = NO_CHOICE
     reason: str | None = None
     first_passing: int | None = None
+    choice: Choice = NO_CHOICE
 
 
 @dataclass
@@ -60,17 +61,26 @@ class Solver:
             self._users[most, up] = self.privacy._binned(most, up=up, dim=self.question.dim or 1)
         return self._users[most, up]
 
-    def case(self, bound: Bound, x: Any, *, most: int | None = None, growing: bool = False) -> Case:
+    def case(
+        self,
+        bound: Bound,
+        x: Any,
+        *,
+        most: int | None = None,
+        growing: bool = False,
+        whole: bool = False,
+    ) -> Case:
         """Return the claim that `bound` must decide when the unknown is x.
 
         The users are merged into at `most` that many tiers. With `growing`, a number of users
-        stands for every larger number too, as it does for most upper bounds anyway.
+        stands for every larger number too, as it does for most upper bounds anyway. With
+        `whole`, it never does.
         """
         question, privacy = self.question, self.privacy
         n, scale, error, beta = self.unknown.put(x, privacy, question)
         users, equally = self.users(bound, most, scale), question.weights == "population"
         if self.unknown.is_count:
-            growing = n > 0 and (growing or _covers_larger_n(bound, users))
+            growing = n > 0 and not whole and (growing or _covers_larger_n(bound, users))
             sample = users._growing.resized(n) if growing else users._whole(n)
             share_gap = privacy._share_gap_from(n) if equally else 0.0
         else:
@@ -114,12 +124,12 @@ class Solver:
             with np.errstate(all="ignore"):
                 empty = self.case(bound, 0)
             if (claim := bound._claim(empty, choice)).margin > 0:
-                return Solution(0, claim.parameters)
+                return Solution(0, claim.parameters, choice=choice)
         if found is None:
             return Solution(None, reason=objection or self._failure(bound))
         if lower and found == domain.most and domain.complete:
             return Solution(math.inf, parameters, f"no {unknown.searched} reaches this target")
-        return Solution(found, parameters)
+        return Solution(found, parameters, choice=choice)
 
     def _search(self, bound: Bound, start: Any, domain: Domain) -> tuple[Any, Choice, Choice]:
         """Alternate between tuning the proof's parameters and solving with them fixed.
@@ -135,7 +145,7 @@ class Solver:
 
         def margin(x: Any) -> float:
             self.tick()
-            value, seen[x] = bound._claim(self.case(bound, x), choice)
+            value, seen[x], _ = bound._claim(self.case(bound, x), choice)
             return value
 
         for turn in range(3 if bound.tune else 1):

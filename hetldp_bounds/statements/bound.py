@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,14 @@ from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.display.notebook import as_markdown
-from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step, latex
 from hetldp_bounds.statements.evaluators import ClosedForm, Numeric
 from hetldp_bounds.statements.hard_families import Family
 from hetldp_bounds.statements.scope import NON_INTERACTIVE, Scope
 from hetldp_bounds.tasks.registry import TASKS
+
+_RELATIONS = {"upper": "<=", "lower": ">=", "approximate": "="}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -51,6 +53,9 @@ class Bound:
         The protocols that a lower bound covers.
     family : callable or None
         ``family(case, parameters)`` returns the hard family of a lower bound, for `validate`.
+    examples : tuple of mapping
+        Questions, as keywords of `formula`, at which the tests check the statement against the
+        bound's numbers. They add to those of the task.
 
     The remaining fields are for a numeric bound, and may change between releases.
 
@@ -85,6 +90,7 @@ class Bound:
     options: Choice = field(default_factory=dict)
     scope: Scope = NON_INTERACTIVE
     family: Callable[[Case, Choice], Family] | None = None
+    examples: tuple[Mapping[str, Any], ...] = ()
 
     judge: Callable[[Case, Choice], Claim] | None = None
     tune: Callable[[Case], Choice] | None = None
@@ -97,7 +103,7 @@ class Bound:
     def __post_init__(self) -> None:
         tasks = dict.fromkeys(task.catalog_task for task in TASKS.values())
         checks.one_of(self.task, tasks, "a bound's task")
-        checks.one_of(self.side, ("upper", "lower", "approximate"), "a bound's side")
+        checks.one_of(self.side, _RELATIONS, "a bound's side")
         checks.one_of(self.grade, ("rate", "explicit", "sharp"), "a bound's grade")
         channel = self.channel
         # `dataclasses.replace` passes a built-in channel back in, so there the name decides.
@@ -146,7 +152,12 @@ class Bound:
         return r",\quad ".join(map(latex, self._lines()))
 
     def _lines(self) -> list[Any]:
-        return self.derivation.lines({"upper": "<=", "lower": ">="}.get(self.side, "="))
+        return self.derivation.lines(_RELATIONS[self.side])
+
+    @property
+    def _statement(self) -> Any:
+        """The relation that the bound's numbers come from, for every question."""
+        return self.derivation._statement(_RELATIONS[self.side])
 
     def _objection(self, case: Case) -> str | None:
         """Return why the bound says nothing about `case`, or None if it applies."""
@@ -162,9 +173,9 @@ class Bound:
         with np.errstate(all="ignore"):
             if self._objection(case):
                 return Claim(-math.inf)
-            margin, parameters = self._evaluator.claim(case, choice)
+            margin, parameters, values = Claim(*self._evaluator.claim(case, choice))
         margin = -math.inf if math.isnan(margin) else float(margin)
-        return Claim(margin, {**self.options, **parameters})
+        return Claim(margin, {**self.options, **parameters}, values and partial(_quietly, values))
 
     def __repr__(self) -> str:
         return f"<{self.grade} {self.side} bound {self.name}: {self.title}>"
@@ -174,3 +185,9 @@ class Bound:
         head = as_markdown(f"({self.grade}, {self.side}, {self.status}): {self.title}.")
         foot = as_markdown(f"It needs {needs}. Source: {self.source}.")
         return f"**{as_markdown(self.name)}** {head}\n\n$${self.latex()}$$\n\n{foot}"
+
+
+def _quietly(values: Callable[[], Values]) -> Values:
+    """Call `values` as its `judge` was called: an overflow or a 0/0 gives no warning."""
+    with np.errstate(all="ignore"):
+        return values()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -16,16 +16,31 @@ NO_CHOICE: Choice = MappingProxyType({})
 ROUNDING = 1e-9
 
 
+class Values:
+    """The numbers with which a bound decided a claim, in the terms of its statement.
+
+    `number` is the bound's own value for the statement's right side, in standard form. Each keyword
+    names a symbol, and gives a number or an array with one axis for each index. A symbol that has
+    no formula needs one. For a symbol that has a formula, the value is only checked against it.
+    """
+
+    def __init__(self, number: Any, /, **symbols: Any) -> None:
+        self.number, self.symbols = number, symbols
+
+
 class Claim(NamedTuple):
     """Whether a bound proves its claim about a Case. It does when `margin` is above 0.
 
     An upper bound claims that its mechanism misses by t with a chance of β or less. A lower bound
     claims that every protocol misses more often than β. The solver is fastest when the margin is
     nearly linear in the logarithms of n and t.
+
+    `values` is called only for a worked example, so it costs an answer nothing.
     """
 
     margin: float
     parameters: Choice = NO_CHOICE
+    values: Callable[[], Values] | None = None
 
 
 def miss_at_most(log_miss: float, beta: float, ceiling: float = 2.0) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,6 +18,8 @@ from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Sample
 from hetldp_bounds.display.notebook import as_markdown
 from hetldp_bounds.inputs.privacy import as_privacy
+from hetldp_bounds.statements import notation as no
+from hetldp_bounds.statements.definitions import Definition
 
 _DIGITS = 30
 # Stands for a sum of 0, so that a formula takes its limit and never divides by zero.
@@ -74,6 +76,12 @@ class Derivation:
         What one user adds to each sum in `expression`, other than T, S and A.
     choose : tuple or None
         ``(k, most)``: a lower bound that holds for each whole k from 1 to `most`.
+    where : iterable of Definition
+        The symbols that are not those of `hb.symbols`, with their meanings and formulas.
+    general : sympy expression or None
+        The error for every question, if `expression` is only for the usual ones.
+    schematic : str
+        What the statement leaves out, if the bound's number cannot be worked out from it.
     """
 
     expression: Any
@@ -81,12 +89,33 @@ class Derivation:
     hypotheses: tuple[Hypothesis, ...] = ()
     sums: Mapping[Any, Any] = field(default_factory=dict)
     choose: tuple[Any, Any] | None = None
+    where: Iterable[Definition] = ()
+    general: Any = None
+    schematic: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "where", tuple(self.where))
 
     @cached_property
     def summands(self) -> dict[Any, Any]:
         """What one user adds to each sum in the expression."""
-        present = self.expression.free_symbols
+        parts = [self.expression, self.general, *(each.formula for each in self.where)]
+        present = set().union(*(part.free_symbols for part in parts if part is not None))
         return {s: term for s, term in {**sym.SUMMANDS, **self.sums}.items() if s in present}
+
+    @cached_property
+    def _definitions(self) -> tuple[Definition, ...]:
+        """`where`, after a definition for each of the sums and for the whole k that is chosen."""
+        own = {each.name: each for each in self.where}
+        found = []
+        for symbol, term in self.summands.items():
+            said = own.pop(symbol.name, Definition(symbol, "a sum over the users"))
+            found.append(said._replace(formula=no.over_tiers(term.xreplace({sym.eps: no.eps_j}))))
+        if self.choose:
+            chosen = self.choose[0]
+            said = own.pop(chosen.name, Definition(chosen, "a whole number, which is searched"))
+            found.append(said._replace(such_that=no.at_most(*self.choose)))
+        return (*found, *own.values())
 
     def at_equal_eps(self) -> Any:
         """Return the expression for n users who all have the same ε."""
@@ -103,12 +132,16 @@ class Derivation:
         return r",\quad ".join(latex(line) for line in self.lines("="))
 
     def lines(self, relation: str) -> list[Any]:
-        """Return the statement ``t relation expression``, then the definition of each sum."""
-        head = self.expression
-        if not head.is_Relational:
-            head = sp.Rel(sym.t, head, "==" if relation == "=" else relation, evaluate=False)
-        sums = [sp.Eq(s, over_users(f), evaluate=False) for s, f in self.summands.items()]
-        return [head, *sums, *([sp.Le(*self.choose, evaluate=False)] if self.choose else [])]
+        """Return the statement ``t relation expression``, and the lines that define its symbols."""
+        heads = [_about_t(self.expression, relation)]
+        heads += [] if self.general is None else [self._statement(relation)]
+        sums = [no.equal(s, over_users(term)) for s, term in self.summands.items()]
+        chosen = [no.at_most(*self.choose)] if self.choose else []
+        defined = [line for each in self.where for line in each.lines()]
+        return [*heads, *sums, *chosen, *defined]
+
+    def _statement(self, relation: str) -> Any:
+        return _about_t(self.expression if self.general is None else self.general, relation)
 
     def evaluate(self, users: Any, *, beta: float = 0.05, **values: float) -> float:
         """Return the expression's value for `users`; other symbols are given by name.
@@ -161,6 +194,10 @@ class Derivation:
             low, high = (middle + 1, high) if there > here else (low, middle)
         return float(self._compiled({**values, k: low})), {k.name: low}
 
+    def _sums_for(self, sample: Sample) -> dict[str, float]:
+        """Return each sum over the users of a whole sample, by name."""
+        return {symbol.name: sample.high(term(sample.eps)) for symbol, term in self._terms.items()}
+
     @cached_property
     def _compiled(self) -> Callable[[Mapping[Any, Any]], Any]:
         return compiled(self.expression)
@@ -194,6 +231,12 @@ class Derivation:
         )
         lines = self.lines("=")[bool(steps) :]
         return "\n\n".join([*steps, *(f"$${latex(line)}$$" for line in lines), *needs])
+
+
+def _about_t(expression: Any, relation: str) -> Any:
+    if expression.is_Relational:
+        return expression
+    return sp.Rel(sym.t, expression, "==" if relation == "=" else relation, evaluate=False)
 
 
 def known_values(case: Case) -> dict[Any, float]:

@@ -11,7 +11,7 @@ import numpy as np
 from hetldp_bounds import symbols as sym
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, known_values
 
 
@@ -42,7 +42,12 @@ class ClosedForm:
                 f"{self.name} has the symbol {missing}, but may use only {known}"
             ) from None
         excess = float(np.log(error / case.t))
-        return Claim((excess if self.is_lower else -excess) - 1e-13, chosen)
+        margin = (excess if self.is_lower else -excess) - 1e-13
+
+        def values() -> Values:
+            return Values(error, **chosen, **self.derivation()._sums_for(case.sample))
+
+        return Claim(margin, chosen, values)
 
 
 @dataclass(frozen=True)

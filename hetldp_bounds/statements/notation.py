@@ -1,4 +1,4 @@
-"""Notation for the steps of a proof: symbols that stand for no number of the question."""
+"""Notation for statements and for the steps of a proof. It keeps each line as it is written."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from hetldp_bounds.core.special import BERRY_ESSEEN
+from hetldp_bounds.symbols import eps, n
 
 miss = sp.Symbol("P_miss", positive=True)
 error = sp.Symbol("Z", real=True)
@@ -14,12 +15,20 @@ s, v, rho, w = sp.symbols("s v rho w", positive=True)
 berry_esseen = sp.Rational(str(BERRY_ESSEEN))
 # Upright letters keep these apart from any symbol of the same name.
 Pr, Mean = sp.Function("Pr"), sp.Function("E")
-Phi = sp.Function("Phi")
+
+# The users with ε above 0 are in the tiers j = 1, …, J. Tier j has n_j users, whose ε is eps_j.
+j, J = sp.symbols("j J", integer=True)
+n_j, eps_j = sp.IndexedBase(n.name)[j], sp.IndexedBase(eps.name)[j]
 
 
 def named(names: str) -> Any:
     """Return positive symbols that only one proof uses."""
     return sp.symbols(names, positive=True)
+
+
+def over_tiers(term: Any) -> Any:
+    """Return the sum over the users of `term`, which is written for one user of tier j."""
+    return sp.Sum(n_j * term, (j, 1, J))
 
 
 def at_most(left: Any, right: Any) -> Any:
@@ -34,11 +43,48 @@ def equal(left: Any, right: Any) -> Any:
     return sp.Eq(left, right, evaluate=False)
 
 
+def least(*values: Any) -> Any:
+    """Return the least of `values`. One that is undefined, such as 0/0, is passed over."""
+    return sp.Min(*values, evaluate=False)
+
+
+def most(*values: Any) -> Any:
+    """Return the largest of `values`. One that is undefined is passed over."""
+    return sp.Max(*values, evaluate=False)
+
+
+def nearest(value: Any, low: Any, high: Any) -> Any:
+    """Return the point of [low, high] that is nearest to `value`."""
+    return least(most(value, low), high)
+
+
+def either(value: Any, condition: Any, otherwise: Any) -> Any:
+    """Return `value` where `condition` holds, and `otherwise` elsewhere."""
+    return sp.Piecewise((value, condition), (otherwise, True), evaluate=False)
+
+
+def rebuilt(expression: Any, arguments: Any) -> Any:
+    """Return `expression` with other arguments, without deciding its comparisons."""
+    if expression.is_Relational or isinstance(expression, sp.Min | sp.Max | sp.Piecewise | sp.erfc):
+        return expression.func(*arguments, evaluate=False)
+    return expression.func(*arguments)
+
+
+def binomial_chance(count: Any, users: Any, chance: Any) -> Any:
+    """Return the chance that exactly `count` of `users` coins show heads."""
+    return sp.binomial(users, count) * chance**count * (1 - chance) ** (users - count)
+
+
+def Phi(x: Any) -> Any:
+    """Return the standard normal distribution function."""
+    return sp.erfc(-x / sp.sqrt(2), evaluate=False) / 2
+
+
 def discounted_half(rate: Any) -> Any:
-    """Return E[e^(−rate·G); G ≥ 0] for a standard normal G."""
-    return sp.exp(rate**2 / 2) * sp.erfc(rate / sp.sqrt(2)) / 2
+    """Return M(rate) = E[e^(−rate·G); G ≥ 0] for a standard normal G."""
+    return sp.exp(rate**2 / 2) * Phi(-rate)
 
 
 def normal_gap(variance: Any, third: Any) -> Any:
-    """Return the Berry–Esseen term for a test of total variation 2."""
+    """Return the Berry–Esseen term for a function of total variation 2."""
     return 2 * berry_esseen * third / variance ** sp.Rational(3, 2)

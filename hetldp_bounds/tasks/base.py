@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
@@ -70,6 +70,8 @@ class Task(ABC):
         What `dim` means, if the task takes it.
     takes_population_weights : bool
         Whether some bound is proved for the task when every user has the same weight.
+    examples : tuple of mapping
+        Questions, as keywords of `formula`, at which the tests check each statement for the task.
     """
 
     name: ClassVar[str]
@@ -82,6 +84,7 @@ class Task(ABC):
     )
     dimension: ClassVar[Dimension | None] = None
     takes_population_weights: ClassVar[bool] = False
+    examples: ClassVar[tuple[Mapping[str, Any], ...]] = ()
 
     @classmethod
     def option_names(cls) -> tuple[str, ...]:

@@ -29,6 +29,11 @@ class Mean(Task):
     loss_name = "absolute error"
     standard_form_text = "Data lie in [-1, 1], and t is the absolute error."
     takes_population_weights = True
+    examples = (
+        {"users": "0.1:60%,0.5:30%,1:10%", "error": 0.05},
+        {"users": "0.7:800", "beta": 0.02, "range": (0, 10)},
+        {"users": "0:5,2:6000,5:700", "mean_within": (-0.9, -0.6)},
+    )
 
     @classmethod
     def checked(cls, **options: Any) -> Mean:

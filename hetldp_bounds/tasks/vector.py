@@ -29,6 +29,11 @@ class Vector(Task):
     loss_name = "ℓ₂ error"
     standard_form_text = "Data lie in a ball of radius r in d dimensions, and t is the ℓ₂ error."
     dimension = _DIMENSION
+    examples = (
+        {"users": "0.5:70%,1:30%", "error": 0.1, "dim": 5, "radius": 3, "beta": 0.02},
+        {"users": "0.7:800", "dim": 1, "radius": 0.5},
+        {"users": "2:70000,5:7000", "dim": 12},
+    )
 
     @classmethod
     def checked(cls, **options: Any) -> Vector:

@@ -9,26 +9,37 @@ import sympy as sp
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.claim import Choice, Claim, Values
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
-from hetldp_bounds.statements.notation import at_most, error
+from hetldp_bounds.statements.notation import at_most
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import r
 
 
 def _claim(case: Case, _: Choice) -> Claim:
+    def values() -> Values:
+        half_width = float(case.steps_across) * case.t
+        return Values(half_width, h=half_width)
+
     # An error of exactly t is a miss, so t must exceed the half-width.
     if case.steps_across == 0:
-        return Claim(math.inf)
-    return Claim(
-        math.copysign(
-            max(abs(math.log(case.steps_across)), 1e-300), 1 if case.steps_across < 1 else -1
-        )
-    )
+        return Claim(math.inf, values=values)
+    distance = max(abs(math.log(case.steps_across)), 1e-300)
+    return Claim(distance if case.steps_across < 1 else -distance, values=values)
 
 
 def _no_data(task: str, half_width: Any, answer: str) -> Bound:
-    step = Step(f"Answer {answer}. Every larger t is then met.", at_most(abs(error), half_width))
+    def derive() -> Derivation:
+        let = Definitions()
+        error, general = let("Z", "the error of that answer"), None
+        if half_width.is_number:
+            meaning = f"half the width of the possible values: {half_width}, unless they are fewer"
+            general = let("h", meaning)
+        text = f"Answer {answer}. Every larger t is then met."
+        step = Step(text, at_most(abs(error), half_width))
+        return Derivation(half_width, (step,), where=let, general=general)
+
     return Bound(
         name=f"{task}_blind",
         title=f"answer {answer}, with no users",
@@ -36,7 +47,7 @@ def _no_data(task: str, half_width: Any, answer: str) -> Bound:
         task=task,
         side="upper",
         grade="explicit",
-        derive=lambda: Derivation(half_width, (step,)),
+        derive=derive,
         judge=_claim,
         tiers=2,
         precision=1e-12,

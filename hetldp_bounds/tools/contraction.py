@@ -10,12 +10,21 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1
 
 from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.statements.definitions import Definition
 from hetldp_bounds.statements.derivation import SMALL_EPS, Hypothesis, Step
 from hetldp_bounds.statements.notation import at_most, named
 from hetldp_bounds.symbols import S, T, eps
 from hetldp_bounds.tools.instances import Pair
 
 KL, TV, KL_one, KL_back, KL_data = named("KL TV KL_i KL_back KL_data")
+MEANINGS = (
+    Definition(TV, "the total variation between the two distributions of one user's data"),
+    Definition(KL_data, "the KL divergence between those two"),
+    Definition(KL_one, "the KL divergence between the two laws of user i's report"),
+    Definition(KL_back, "the same, in the other direction"),
+    Definition(KL, "the KL divergence between the two laws of all the reports"),
+    Definition(named("D"), "the sum over the users of the factor on TV²"),
+)
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from typing import Any
 import sympy as sp
 
 from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.statements.definitions import Definition
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
 from hetldp_bounds.statements.notation import at_least, at_most, equal, named
 from hetldp_bounds.symbols import beta, t
-from hetldp_bounds.tools.contraction import KL, Contraction, contract_tv
+from hetldp_bounds.tools.contraction import KL, MEANINGS, Contraction, contract_tv
 from hetldp_bounds.tools.instances import Pair, symbolic
 
 
@@ -68,7 +69,14 @@ def assouad(
     )
     choose = None if most_axes is None else (axes, symbolic(most_axes, "most_axes"))
     whole = () if choose is None else (Hypothesis(f"a whole {axes} from 1 to {most_axes}"),)
-    derivation = Derivation(loss, steps, reports.hypotheses + whole, reports.sums, choose)
+    where = [
+        *MEANINGS,
+        Definition(neighbours.size, "the size of the step between two neighbouring corners"),
+        Definition(apart, "the total variation between their laws of all the reports"),
+        Definition(delta, "the least mean squared error on the hypercube"),
+    ]
+    where += [Definition(axes, "the number of axes of the hypercube")] if choose else []
+    derivation = Derivation(loss, steps, reports.hypotheses + whole, reports.sums, choose, where)
     return Risk(derivation, sp.sqrt(axes) * gap)
 
 
@@ -81,10 +89,10 @@ def expectation_to_quantile(risk: Risk, phi: Any) -> Derivation:
     limit = (loss.expression / risk.diameter**2 - phi**2) / (1 + phi) ** 2
     if not phi.is_positive or limit.is_nonpositive:
         raise InputError(f"phi is {phi}, but it must be above 0 and leave some β: try less")
-    error = phi * risk.diameter
+    error, diameter = phi * risk.diameter, named("D_family")
     steps = (
         *loss.steps,
-        Step("The family has this diameter.", equal(named("D_family"), risk.diameter)),
+        Step("The family has this diameter.", equal(diameter, risk.diameter)),
         Step(
             f"An estimate within {phi} of the diameter with chance 1 − β could be moved into "
             "the family, and would then beat that loss for any β below this.",
@@ -93,4 +101,5 @@ def expectation_to_quantile(risk: Risk, phi: Any) -> Derivation:
         Step("So there is no such estimate.", at_least(t, error)),
     )
     small_beta = Hypothesis(f"β < {limit}", beta < limit)
-    return Derivation(error, steps, (*loss.hypotheses, small_beta), loss.sums, loss.choose)
+    where = (*loss.where, Definition(diameter, "the largest distance between two of its targets"))
+    return Derivation(error, steps, (*loss.hypotheses, small_beta), loss.sums, loss.choose, where)

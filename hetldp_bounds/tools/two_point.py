@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import sympy as sp
 
+from hetldp_bounds.statements.definitions import Definition
 from hetldp_bounds.statements.derivation import BETA_BELOW_HALF, Derivation, Step
 from hetldp_bounds.statements.notation import at_least, equal
 from hetldp_bounds.symbols import beta, t
-from hetldp_bounds.tools.contraction import KL, Contraction, contract_tv
+from hetldp_bounds.tools.contraction import KL, MEANINGS, Contraction, contract_tv
 from hetldp_bounds.tools.instances import Pair
 
 
@@ -29,4 +30,6 @@ def le_cam(pair: Pair, *, contraction: Contraction = contract_tv) -> Derivation:
         Step("Every size below this one keeps it so.", equal(pair.size, size)),
         Step("An estimate within half the gap would be such a test.", at_least(t, error)),
     )
-    return Derivation(error, steps, (*reports.hypotheses, BETA_BELOW_HALF), reports.sums)
+    where = (*MEANINGS, Definition(pair.size, "the size of the hard pair"))
+    hypotheses = (*reports.hypotheses, BETA_BELOW_HALF)
+    return Derivation(error, steps, hypotheses, reports.sums, where=where)

@@ -1,4 +1,7 @@
-"""Birgé's form of Fano's inequality, on spikes."""
+"""Birgé's form of Fano's inequality, on spikes.
+
+The numbered steps are those of docs/proofs/birge_lower.md.
+"""
 
 import math
 from typing import Any
@@ -6,11 +9,11 @@ from typing import Any
 import sympy as sp
 
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.statements.claim import Choice
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Step
 from hetldp_bounds.statements.notation import at_least
-from hetldp_bounds.symbols import beta, d
-from hetldp_bounds.theorems.histogram.spikes import spike_bound
+from hetldp_bounds.symbols import beta
+from hetldp_bounds.theorems.histogram.spikes import Need, Symbols, spike_bound
 
 
 def binary_divergence(miss: Any, items: Any, log: Any = math.log) -> Any:
@@ -19,16 +22,18 @@ def binary_divergence(miss: Any, items: Any, log: Any = math.log) -> Any:
     return hit + miss * log(miss / (1 - miss / items))
 
 
-def _needed(case: Case, items: int, _: float) -> tuple[float, Choice]:
-    return binary_divergence(case.beta, items) - 1e-13, {}
+def _needed(case: Case, items: int, _: float) -> Need:
+    """Step 3: return the information that success needs."""
+    return Need(binary_divergence(case.beta, items) - 1e-13)
 
 
-def _steps(information: Any) -> tuple[Step, ...]:
+def _steps(_: Definitions, family: Symbols) -> tuple[Step, ...]:
     text = (
-        "The sets on which the estimate is right for each P_v are disjoint. On average one has "
-        "the chance 1 − β under P_v and β/d under U, so success needs"
+        "The sets of reports on which the estimate suits each spike are disjoint. On average, one "
+        "has the chance 1 − β under its spike and β/m under the uniform, so success needs"
     )
-    return (Step(text, at_least(information, binary_divergence(beta, d, sp.log))),)
+    needed = binary_divergence(beta, family.items, sp.log)
+    return (Step(text, at_least(family.information, needed)),)
 
 
 BOUND = spike_bound("birge_lower", "spikes, by Birgé's form of Fano", _needed, _steps)

@@ -1,5 +1,7 @@
 """The normal approximation for each histogram mechanism. It proves nothing."""
 
+from typing import Any
+
 import numpy as np
 import sympy as sp
 from scipy.special import ndtri
@@ -12,8 +14,11 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
-from hetldp_bounds.symbols import beta, k, t
+from hetldp_bounds.statements.notation import j, over_tiers
+from hetldp_bounds.symbols import beta, d, t
+from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_coins
 from hetldp_bounds.theorems.mean.rr_normal import normal_claim
 
 
@@ -27,13 +32,25 @@ def _claim(case: Case, channel: ItemChannel) -> Claim:
     # Two frequencies that sum to 1 miss together.
     z = -ndtri(case.beta / (2 * held if case.dim > 2 or not channel.sums_to_one else np.full(1, 2)))
     worst = np.argmax(z**2 * variance)
-    return normal_claim(case, variance[worst], z[worst])
+
+    def symbols() -> dict[str, Any]:
+        return {"K": held[worst], **coin_values(case, channel, channel.settings_type())}
+
+    return normal_claim(case, variance[worst], z[worst], symbols)
 
 
-def _derive() -> Derivation:
-    statement = no.equal(t, sp.sqrt(2 * no.v) * sp.erfcinv(beta / k))
-    text = "Let k items share the users evenly, each with the variance v, and take the worst k."
-    return Derivation(statement, (Step(text, statement),))
+def _derive(channel: ItemChannel) -> Derivation:
+    let = Definitions()
+    p, q, a = define_coins(let, channel)
+    held = let("K", "the number of items that share the users evenly; the worst is searched")
+    lift = p[j] - q[j]
+    z = let("z", "the chance that a report supports one of them", q[j] + lift / held, by=j)[j]
+    variance = over_tiers(a[j] ** 2 * z * (1 - z)) / over_tiers(a[j] * lift) ** 2
+    v = let("v", "the variance of its estimate", variance)
+    each = no.either(beta, no.equal(d, 2), beta / held) if channel.sums_to_one else beta / held
+    statement = no.equal(t, sp.sqrt(2 * v) * sp.erfcinv(each))
+    text = "Let K items share the users evenly, and give each an equal share of β."
+    return Derivation(statement, (Step(text, statement),), where=let)
 
 
 def bounds_for(channel: Channel) -> tuple[Bound, ...]:
@@ -50,7 +67,7 @@ def bounds_for(channel: Channel) -> tuple[Bound, ...]:
         status="approximate",
         channel=channel,
         needs=(DIM_ABOVE_ONE,),
-        derive=_derive,
+        derive=lambda: _derive(channel),
         judge=lambda case, _: _claim(case, channel),
         tiers=128,
     )

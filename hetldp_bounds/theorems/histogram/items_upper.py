@@ -1,4 +1,7 @@
-"""A union bound over the items, each by its own tilted tail, with and without a shift."""
+"""A union bound over the items, each by its own tilted tail, with and without a shift.
+
+The numbered steps are those of docs/proofs/items.md.
+"""
 
 from __future__ import annotations
 
@@ -13,24 +16,32 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
+from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
 from hetldp_bounds.statements.sources import proof
-from hetldp_bounds.symbols import d
-from hetldp_bounds.theorems.lemmas.tails import Tail, lower_tail, tail_steps, upper_tail
+from hetldp_bounds.symbols import d, t
+from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_coins
+from hetldp_bounds.theorems.lemmas.tails import (
+    Tail,
+    define_tails,
+    lower_tail,
+    tail_values,
+    upper_tail,
+)
 
 _CELLS = 192
 
 
-def _most_in_sum(edges: Array, misses: Array, dim: int) -> float:
-    """Bound Σ g(f) over d frequencies that sum to 1, where g is at most `misses` on each cell.
+def _chords(edges: Array, misses: Array, dim: int) -> Array:
+    """Step 4: return d times the height at 1/d of each chord of g, whose values are `misses`.
 
-    That is d times the concave envelope of g at 1/d, which some chord attains.
+    A row is for an edge at or below 1/d, and a column for an edge above it.
     """
     ends = np.maximum(np.append(misses, 0), np.append(0, misses))
     left = edges <= 1 / dim
     f0, g0, f1, g1 = edges[left, None], ends[left, None], edges[~left], ends[~left]
-    return float(np.max((g0 * (dim * f1 - 1) + g1 * (1 - dim * f0)) / (f1 - f0)))
+    return (g0 * (dim * f1 - 1) + g1 * (1 - dim * f0)) / (f1 - f0)
 
 
 def _claim(case: Case, channel: ItemChannel, choice: Choice) -> Claim:
@@ -42,26 +53,46 @@ def _claim(case: Case, channel: ItemChannel, choice: Choice) -> Claim:
     options = settings.chosen()
 
     def tails() -> tuple[Tail, Tail]:
+        # Step 1: for one item, the reports are coins.
         coins, low, high = channel.coins(sample.eps, dim, settings), edges[:-1], edges[1:]
-        return upper_tail(coins, sample, low, high, t + shift), lower_tail(
-            coins, sample, low, high, t - shift
-        )
+        # Step 2: the tail lemma, on each cell of its frequency.
+        above = upper_tail(coins, sample, low, high, t + shift)
+        return above, lower_tail(coins, sample, low, high, t - shift)
 
     pair = sample.keep((channel, dim, t, shift, settings), tails)
+    # Step 3: one item's two tails add.
     above, below = (tail.log_at(sample.n) for tail in pair)
     if share is not None:  # An estimate that is never negative is not t short of an f below t.
         below = np.where(edges[1:] < t, -np.inf, below)
         options["shift"] = shift
     logs = np.logaddexp(above, below)
     top = logs.max()
-    if dim == 2 and channel.sums_to_one and share is None:
-        total = 1.0  # The two estimates sum to 1, so they miss together.
-    else:
-        total = _most_in_sum(edges, np.maximum(np.exp(logs - top), 1e-290), dim)
-    return Claim(miss_at_most(top + np.log(total), case.beta, 2 * dim), options)
+    # Step 4: the union over the items. Two estimates that sum to 1 miss together.
+    together = dim == 2 and channel.sums_to_one and share is None
+    chords = None if together else _chords(edges, np.maximum(np.exp(logs - top), 1e-290), dim)
+    log_miss = top + np.log(1.0 if chords is None else float(np.max(chords)))
+
+    def values() -> Values:
+        ends, cells = _deciding_cells(edges, logs, chords)
+        symbols = coin_values(case, channel, settings) | tail_values(pair, edges, cells, sample.n)
+        return Values(np.exp(log_miss), delta=shift, f=ends, **symbols)
+
+    return Claim(miss_at_most(log_miss, case.beta, 2 * dim), options, values)
+
+
+def _deciding_cells(edges: Array, logs: Array, chords: Array | None) -> tuple[Array, list[int]]:
+    """Return the ends of the highest chord, and the worse cell beside each; or the worst cell."""
+    if chords is None:
+        return np.empty(0), [int(logs.argmax())]
+    row, column = np.unravel_index(chords.argmax(), chords.shape)
+    ends = [int(row), len(chords) + int(column)]
+    beside = [range(max(end - 1, 0), min(end + 1, len(logs))) for end in ends]
+    return edges[ends], [max(cells, key=logs.__getitem__) for cells in beside]
 
 
 def _best_parameters(case: Case, channel: ItemChannel, shifted: bool) -> Choice:
+    """Search the mechanism's settings, and then the shift as a share of t."""
+
     def margin(choice: Choice) -> float:
         return float(np.nan_to_num(_claim(case, channel, choice).margin, nan=-np.inf))
 
@@ -80,24 +111,39 @@ def _best_parameters(case: Case, channel: ItemChannel, shifted: bool) -> Choice:
     return max(({**setting, "shift_share": share} for setting in settings), key=margin)
 
 
-def _derive(shifted: bool) -> Derivation:
-    p, q, f, chance, lam = no.named("p q f m lambda")
-    item = sp.Function("g")(f)
-    statement = no.at_most(no.miss, lam + d * sp.Function("max_f")(item - lam * f))
-    gaps = "x = t + δ above and, only for f ≥ t, x = t − δ below" if shifted else "x = t"
+def _derive(channel: ItemChannel, shifted: bool) -> Derivation:
+    let = Definitions()
+    p, q, a = define_coins(let, channel)
+    shift = let("delta", "the shift towards 0, which is searched") if shifted else 0
+    G = define_tails(let, p, q, a, lambda sign: t + sign * shift)
+    end = let.index("e", "an end of the highest chord of g, with the worse of the cells beside it")
+    f = let("f", "the frequency at that end; the first is at most 1/d, the second above it", by=end)
+    above, below = G[2 * end - 1], G[2 * end]
+    if shifted:
+        below = no.either(below, no.at_least(sp.IndexedBase("f_hi")[2 * end], t), 0)
+    g = let(
+        "g", "the bound on the chance that an item in that cell is missed", above + below, by=end
+    )
+    union = (g[1] * (d * f[2] - 1) + g[2] * (1 - d * f[1])) / (f[2] - f[1])
+    if channel.sums_to_one and not shifted:
+        union = no.either(g[1], no.equal(d, 2), union)
+    statement = no.at_most(no.miss, union)
+    shifting = " The answer is max(estimate − delta, 0), so it is not t short of an f below t."
     steps = (
         Step(
-            "A report supports an item of frequency f with chance",
-            no.equal(chance, q + (p - q) * f),
+            "For an item of frequency f, each report is a coin that supports it with the chance "
+            "q + (p − q)f. The estimate is a weighted count of those coins.",
+            let.equation(a),
         ),
-        *tail_steps(),
+        Step("Tilting and Berry–Esseen bound each tail, on a cell of f.", let.equation(G)),
+        Step("The item's two tails add." + shifting * shifted, let.equation(g)),
         Step(
-            f"Let g(f) be the two tails, at {gaps}. The frequencies sum to 1, so for any λ a "
-            "union bound gives",
+            "The d frequencies sum to 1, so the union bound is at most d times the highest chord "
+            "of g over 1/d.",
             statement,
         ),
     )
-    return Derivation(statement, steps)
+    return Derivation(statement, steps, where=let)
 
 
 def _bound(channel: ItemChannel, shifted: bool) -> Bound:
@@ -111,9 +157,10 @@ def _bound(channel: ItemChannel, shifted: bool) -> Bound:
         grade="sharp",
         channel=channel,
         needs=(DIM_ABOVE_ONE,),
-        derive=lambda: _derive(shifted),
+        derive=lambda: _derive(channel, shifted),
         judge=lambda case, choice: _claim(case, channel, {**default, **choice}),
         tune=lambda case: _best_parameters(case, channel, shifted),
+        examples=({"users": "2:900", "n": 900, "error": 0.1, "dim": 300},),
         tiers=128,
         precision=1e-5,
     )

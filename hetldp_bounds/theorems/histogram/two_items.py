@@ -8,9 +8,10 @@ from hetldp_bounds.theorems.mean import chain_lattice, chain_lower, van_trees_lo
 _PAIR = Embedding(
     "histogram",
     "two items",
-    "Two items are a scalar problem for the mean 2f − 1, with this error.",
+    "Two items, of frequencies f and 1 − f, are such a scalar problem with the mean 2f − 1.",
     2,
     2 * t,
+    {"dim": 2},
 )
 _CHAIN = reduced(chain_lower.BOUND, "pair_chain_lower", _PAIR, DIM_ABOVE_ONE)
 

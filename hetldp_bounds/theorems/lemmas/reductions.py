@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.claim import NO_CHOICE, Choice
+from hetldp_bounds.statements.definitions import Definition
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
 from hetldp_bounds.statements.notation import equal, named
 from hetldp_bounds.symbols import t
@@ -23,6 +25,8 @@ class Embedding(NamedTuple):
         The step of the proof.
     stretch, error
         The scalar error, as a multiple of the task's in standard form, and in sympy.
+    options : mapping
+        What makes one of the scalar bound's `examples` a question of this task.
     """
 
     task: str
@@ -30,11 +34,12 @@ class Embedding(NamedTuple):
     why: str
     stretch: int
     error: Any
+    options: Choice = NO_CHOICE
 
 
 def reduced(scalar: Bound, name: str, into: Embedding, *needs: Hypothesis, **changes: Any) -> Bound:
     """Return the numeric bound `scalar` as one for the task that it is embedded `into`."""
-    task, place, why, stretch, error = into
+    task, place, why, stretch, error, options = into
     judge, tune, family, first = scalar.judge, scalar.tune, scalar.family, scalar.first_passing
     assert judge is not None
 
@@ -43,13 +48,28 @@ def reduced(scalar: Bound, name: str, into: Embedding, *needs: Hypothesis, **cha
 
     def derive() -> Derivation:
         inner, inner_t = scalar.derivation, named("t_scalar")
+
+        def carried(line: Any) -> Any:
+            return None if line is None else line.xreplace({t: error})
+
+        where = [
+            each._replace(formula=carried(each.formula), such_that=carried(each.such_that))
+            for each in inner.where
+        ]
         steps = [Step(step.text, step.statement.xreplace({t: inner_t})) for step in inner.steps]
         return replace(
             inner,
-            expression=inner.expression.xreplace({t: error}),
-            steps=(Step(why, equal(inner_t, error)), *steps),
+            expression=carried(inner.expression),
+            steps=(*steps, Step(why, equal(inner_t, error))),
+            where=(*where, Definition(inner_t, "the error in the scalar problem")),
         )
 
+    # A scalar example that needs no option of its own task serves here too.
+    examples = [
+        {**each, "error": each["error"] / stretch, **options}
+        for each in scalar.examples
+        if each.keys() - {"beta"} == {"users", "n", "error"}
+    ]
     inherited = [Hypothesis(h.text, test=lambda c, h=h: h.holds(line(c))) for h in scalar.needs]  # type: ignore[misc]
     return replace(
         scalar,
@@ -57,6 +77,7 @@ def reduced(scalar: Bound, name: str, into: Embedding, *needs: Hypothesis, **cha
         title=f"{scalar.title}, on {place}",
         task=task,
         derive=derive,
+        examples=tuple(examples),
         needs=(*needs, *inherited),
         judge=lambda case, choice: judge(line(case), choice),
         tune=tune and (lambda case: tune(line(case))),

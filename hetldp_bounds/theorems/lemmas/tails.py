@@ -1,12 +1,13 @@
-"""The upper tail of a weighted sum of coins, for every frequency in a cell.
+"""The tail of a weighted count of coins, for every frequency in a cell.
 
-The proof is in docs/proofs/tails.md.
+The numbered steps are those of docs/proofs/tails.md.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -15,23 +16,31 @@ from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.sample import Array, Sample, Total
 from hetldp_bounds.core.special import discounted_half, excess, normal_gap, rising_root
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.derivation import Step
+from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.statements.notation import j, over_tiers
 
 _STEEPEST = 300.0
 
 
 @dataclass(frozen=True)
 class Tail:
-    """A bound on a tail for each cell, ready for any number of users."""
+    """A bound on a tail for each cell, ready for any number of users.
 
+    The weights are divided by `largest_weight`, and the other fields are for those weights. In the
+    proof's terms, `tilt` is s, `threshold` is x/n, `exponent` is K − sx, `drift` is D − x,
+    `variance` is v and `third` is ρ.
+    """
+
+    largest_weight: float
     tilt: Array
+    threshold: Array
     exponent: Total
     drift: Total
     variance: Total
     third: Total
 
     def log_at(self, n: float) -> Array:
-        """Return the logarithm of the bound for each cell."""
+        """Step 4: return the logarithm of the bound for each cell."""
         with np.errstate(all="ignore"):
             variance = self.variance.low(n)
             rate = (self.tilt * variance - np.maximum(self.drift.high(n), 0)) / np.sqrt(variance)
@@ -47,49 +56,21 @@ def upper_tail(coins: Coins, sample: Sample, low: Array, high: Array, gap: Any) 
     The bound for a cell holds while each user's frequency is in [low, high]; they may differ.
     `gap` is one positive number, or one for each cell.
     """
-    weight = coins.weight / coins.weight.max()
-    (heads0, tails0), (heads1, tails1) = coins.chances(low), coins.chances(high)
-    cost = np.reshape(gap, (-1, 1)) * weight * coins.lift
-    target = cost @ sample.shares
-
-    def nearest(heads: Array) -> tuple[Array, Array]:
-        """Return the chances in the cell nearest to `heads`, which is at most ½."""
-        return np.clip(heads, heads0, heads1), np.clip(1 - heads, tails1, tails0)
-
-    def pull(tilt: Array) -> tuple[Array, Array]:
-        """Return the most that the tilt moves a user's mean, and its slope."""
-        grown = np.expm1(tilt[:, None] * weight)
-        heads, tails = nearest(1 / (1 + np.sqrt(1 + grown)))
-        norm = 1 + heads * grown
-        moved = weight * heads * tails / norm
-        return moved * grown, moved * weight * ((1 + grown) / norm)
-
-    def imbalance(log_tilt: Array) -> tuple[Array, Array]:
-        tilt = np.exp(log_tilt)
-        moved, slope = (part @ sample.shares for part in pull(tilt))
-        return np.log(moved / target), tilt * slope / moved
-
-    def spread(heads: Array, tails: Array) -> tuple[Array, Array]:
-        """Return a coin's variance under the tilt, and whether heads is then the likelier."""
-        norm = 1 + heads * grown
-        tilted = heads * (1 + grown) / norm
-        return tilted * (tails / norm), tilted >= 0.5
-
+    largest = coins.weight.max()
+    cells = _Cells(coins.weight / largest, *coins.chances(low), *coins.chances(high))
+    each_threshold = np.reshape(gap, (-1, 1)) * cells.weight * coins.lift
+    threshold = each_threshold @ sample.shares
     with np.errstate(all="ignore"):
-        start = np.log(np.log1p(target / (pull(np.zeros(len(low)))[1] @ sample.shares)))
-        tilt = np.exp(rising_root(imbalance, start, -200.0, np.log(_STEEPEST), 1e-8))
-        u = tilt[:, None] * weight
-        grown = np.expm1(u)
-        heads, tails = nearest(np.where(u > 1e-100, excess(u) / (u * grown), 0.5))
-        log_mgf = np.log1p(heads * excess(tails * u) + tails * excess(-heads * u))
-        (first, over0), (last, over1) = spread(heads0, tails0), spread(heads1, tails1)
-        widest = np.where(over0 == over1, np.maximum(first, last), 0.25)
+        tilt = _best_tilt(cells, sample.shares, threshold)
+        variance, third = cells.tilted_moments(tilt)
         return Tail(
+            largest,
             tilt,
-            sample.total(log_mgf - tilt[:, None] * cost),
-            sample.total(pull(tilt)[0] - cost),
-            sample.total(weight**2 * np.minimum(first, last)),
-            sample.total(weight**3 * widest * (1 - 2 * widest)),
+            threshold,
+            sample.total(cells.log_mgf(tilt) - tilt[:, None] * each_threshold),
+            sample.total(cells.shift(tilt)[0] - each_threshold),
+            sample.total(variance),
+            sample.total(third),
         )
 
 
@@ -98,26 +79,127 @@ def lower_tail(coins: Coins, sample: Sample, low: Array, high: Array, gap: Any) 
     return upper_tail(coins.flipped(), sample, 1 - high, 1 - low, gap)
 
 
-def tail_steps() -> tuple[Step, ...]:
-    """Return the bound on one tail, in sympy. The last step states it."""
-    tail, gap, drift = no.named("P_tail x mu")
-    cumulant, s, v = sp.Function("K")(no.s), no.s, no.v
-    chernoff = sp.exp(cumulant - s * gap)
-    factor = no.discounted_half((s * v - drift) / sp.sqrt(v)) + no.normal_gap(v, no.rho)
-    weighted = no.Mean(sp.exp(-s * no.named("W")))
-    return (
-        Step(
-            "Tilt the error by any s ≥ 0. K is its log moment generating function, and the mean "
-            "is over the part of the tilted law on which W, the error less x, is 0 or more.",
-            no.equal(tail, chernoff * weighted),
-        ),
-        Step(
-            "Over a cell of frequencies, take each user's worst K, the least tilted variance v, "
-            "the largest third moment ρ, and a μ ≥ 0 with",
-            no.at_least(drift, cumulant.diff(s) - gap),
-        ),
-        Step(
-            "Berry–Esseen bounds that mean.",
-            no.at_most(tail, chernoff * sp.Min(1, factor, evaluate=False)),
-        ),
-    )
+class _Cells(NamedTuple):
+    """Each tier's weight, and its chances of heads and of tails at the two ends of each cell.
+
+    A method takes one tilt for each cell, and returns one user's term, by cell and tier.
+    """
+
+    weight: Array
+    low_heads: Array
+    low_tails: Array
+    high_heads: Array
+    high_tails: Array
+
+    def nearest(self, heads: Array) -> tuple[Array, Array]:
+        """Return the chances in the cell that are nearest to `heads`, which is at most ½."""
+        return (
+            np.clip(heads, self.low_heads, self.high_heads),
+            np.clip(1 - heads, self.high_tails, self.low_tails),
+        )
+
+    def log_mgf(self, tilt: Array) -> Array:
+        """Step 1: return the largest term of the log moment generating function."""
+        u = tilt[:, None] * self.weight
+        heads, tails = self.nearest(np.where(u > 1e-100, excess(u) / (u * np.expm1(u)), 0.5))
+        return np.log1p(heads * excess(tails * u) + tails * excess(-heads * u))
+
+    def shift(self, tilt: Array) -> tuple[Array, Array]:
+        """Step 2: return the most that the tilt moves a term's mean, and the slope of that."""
+        grown = np.expm1(tilt[:, None] * self.weight)
+        heads, tails = self.nearest(1 / (1 + np.sqrt(1 + grown)))
+        norm = 1 + heads * grown
+        moved = self.weight * heads * tails / norm
+        return moved * grown, moved * self.weight * ((1 + grown) / norm)
+
+    def tilted_moments(self, tilt: Array) -> tuple[Array, Array]:
+        """Step 3: return a term's least variance, and its largest third moment, under the tilt."""
+        grown = np.expm1(tilt[:, None] * self.weight)
+
+        def variance(heads: Array, tails: Array) -> tuple[Array, Array]:
+            """Return a coin's variance under the tilt, and whether heads is then the likelier."""
+            norm = 1 + heads * grown
+            tilted = heads * (1 + grown) / norm
+            return tilted * (tails / norm), tilted >= 0.5
+
+        low, low_is_over = variance(self.low_heads, self.low_tails)
+        high, high_is_over = variance(self.high_heads, self.high_tails)
+        largest = np.where(low_is_over == high_is_over, np.maximum(low, high), 0.25)
+        return self.weight**2 * np.minimum(low, high), self.weight**3 * largest * (1 - 2 * largest)
+
+
+def _best_tilt(cells: _Cells, shares: Array, threshold: Array) -> Array:
+    """Return the tilt that moves the count's mean to its threshold. Any tilt is valid."""
+
+    def imbalance(log_tilt: Array) -> tuple[Array, Array]:
+        tilt = np.exp(log_tilt)
+        moved, slope = (part @ shares for part in cells.shift(tilt))
+        return np.log(moved / threshold), tilt * slope / moved
+
+    at_zero = cells.shift(np.zeros(len(cells.low_heads)))[1] @ shares
+    start = np.log(np.log1p(threshold / at_zero))
+    return np.exp(rising_root(imbalance, start, -200.0, np.log(_STEEPEST), 1e-8))
+
+
+def define_tails(let: Definitions, p: Any, q: Any, a: Any, gap: Callable[[Any], Any]) -> Any:
+    """Define the bounds G[l] on some tails in sympy, and return G. `tail_values` fills them in.
+
+    A coin of tier j has the chance q[j] + (p[j] − q[j])·f and the weight a[j]. ``gap(sigma)`` is
+    the error in f, for an upper tail if sigma is 1 and a lower one if it is −1.
+    """
+    tail = let.index("l", "a tail: an upper one if l is odd, and a lower one if l is even")
+    each, half = (tail, j), sp.S.Half
+    sign = let("sigma", "1 for an upper tail, and −1 for a lower one", by=tail)[tail]
+    f_lo = let("f_lo", "the least frequency in the tail's cell", by=tail)[tail]
+    f_hi = let("f_hi", "the largest frequency in that cell", by=tail)[tail]
+    s = let("s", "the tilt, which is searched; any s ≥ 0 is valid", by=tail)[tail]
+    lift = p[j] - q[j]
+    x = let("x", "the weighted count's threshold", gap(sign) * over_tiers(a[j] * lift), by=tail)
+    u = let("u", "the tilt on one coin", sign * s * a[j], by=each)[each]
+    low = let("m_lo", "a coin's least chance in the cell", q[j] + lift * f_lo, by=each)[each]
+    high = let("m_hi", "its largest chance there", q[j] + lift * f_hi, by=each)[each]
+
+    def tilted(chance: Any) -> Any:
+        return chance * sp.exp(u) / (1 - chance + chance * sp.exp(u))
+
+    # Step 1
+    peak = no.nearest(1 / u - 1 / (sp.exp(u) - 1), low, high)
+    m = let("m_K", "the chance in the cell that makes K largest", peak, by=each)[each]
+    log_mgf = over_tiers(sp.log(1 - m + m * sp.exp(u)) - u * m)
+    K = let("K", "the count's largest log moment generating function", log_mgf, by=tail)
+    # Step 2
+    peak = no.nearest(1 / (1 + sp.exp(u / 2)), low, high)
+    m = let("m_D", "the chance in the cell that makes D largest", peak, by=each)[each]
+    shift = sign * over_tiers(a[j] * (tilted(m) - m))
+    D = let("D", "the most that the tilt moves the count's mean", shift, by=tail)
+    mu = let("mu", "how far that can pass the threshold", no.most(D[tail] - x[tail], 0), by=tail)
+    # Step 3
+    low = let("z_lo", "a coin's least chance under the tilt", tilted(low), by=each)[each]
+    high = let("z_hi", "its largest chance under the tilt", tilted(high), by=each)[each]
+    z = let("z", "the tilted chance nearest to ½", no.nearest(half, low, high), by=each)[each]
+    variance = over_tiers(a[j] ** 2 * no.least(low * (1 - low), high * (1 - high)))
+    v = let("v", "the count's least variance under the tilt", variance, by=tail)[tail]
+    third = over_tiers(a[j] ** 3 * z * (1 - z) * (1 - 2 * z * (1 - z)))
+    rho = let("rho", "the largest sum of the third moments under the tilt", third, by=tail)
+    # Step 4
+    y = let("y", "the rate at which the tail falls", (s * v - mu[tail]) / sp.sqrt(v), by=tail)
+    factor = no.least(1, no.discounted_half(y[tail]) + no.normal_gap(v, rho[tail]))
+    return let("G", "the bound on the tail", sp.exp(K[tail] - s * x[tail]) * factor, by=tail)
+
+
+def tail_values(
+    pair: Sequence[Tail], edges: Array, cells: Sequence[int], n: float
+) -> dict[str, Any]:
+    """Return the values for `define_tails`: each of the `cells` in turn, with each tail of `pair`.
+
+    `pair` holds the upper tail, and then the lower one if it is needed.
+    """
+    tails = [(cell, sign, tail) for cell in cells for sign, tail in zip((1, -1), pair)]  # noqa: B905
+    return {
+        "sigma": [sign for _, sign, _ in tails],
+        "f_lo": [edges[cell] for cell, _, _ in tails],
+        "f_hi": [edges[cell + 1] for cell, _, _ in tails],
+        "s": [tail.tilt[cell] / tail.largest_weight for cell, _, tail in tails],
+        "D": [n * t.largest_weight * (t.drift.mean + t.threshold)[cell] for cell, _, t in tails],
+        "G": [np.exp(tail.log_at(n)[cell]) for cell, _, tail in tails],
+    }

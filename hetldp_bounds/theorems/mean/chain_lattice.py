@@ -1,6 +1,10 @@
-"""The chain of Le Cam pairs on a few tiers, with its overlaps summed and its prior tuned."""
+"""The chain of Le Cam pairs on a few tiers, with its overlaps summed and its prior tuned.
+
+The numbered steps are those of docs/proofs/chain_lattice.md.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -10,8 +14,10 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import log_binomial
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, miss_at_least
+from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.mean import chain_lower
 from hetldp_bounds.theorems.mean.chain_lower import layout, lengths, report_chances
@@ -23,55 +29,73 @@ _LATTICE_POINTS = 700
 # Covers the rounding in the binomial chances.
 _RELATIVE = 1e-7
 
-Law = tuple[Array, Array]
 
+class _Window(NamedTuple):
+    """One tier's counts of the report +1 that are kept, for one pair of means.
 
-def _ratio_law(counts: Array, heads: Array, tails: Array) -> Law:
-    """Return values of a pair's log-likelihood ratio, and their chances under the first mean.
-
-    Dropping values, and splitting one between two lattice points, can only lower the overlap.
+    `ratio` is the log-likelihood ratio of each count, and `chance` its chance under the first mean.
     """
-    atoms = []
-    for users, p, q in zip(counts, heads.T, tails.T, strict=True):
-        both = math.sqrt(p[0] * p[1])
-        middle = both / (both + math.sqrt(q[0] * q[1]) + 1e-300)
-        half = 6 * math.sqrt(users * middle * (1 - middle)) + 6
-        k = np.arange(
-            max(int(users * middle - half), 0), int(min(users * middle + half, users)) + 1
-        )
-        first, second = log_binomial(k, int(users), p[:, None], q[:, None])
-        shared = first + second > -1e200
-        if not shared.any():
-            return np.zeros(1), np.zeros(1)
-        atoms.append(((second - first)[shared], np.exp(first[shared])))
-    if len(atoms) == 1:
-        return atoms[0]
-    step = min(max(sum(np.ptp(ratio) for ratio, _ in atoms) / _LATTICE_POINTS, 1e-6), 50.0)
-    origin, law = 0.0, np.ones(1)
-    for ratio, chance in atoms:
+
+    counts: Array
+    ratio: Array
+    chance: Array
+
+
+def _window(users: float, heads: Array, tails: Array) -> _Window:
+    """Step 2: keep the counts near the middle that both means can give."""
+    both = math.sqrt(heads[0] * heads[1])
+    middle = both / (both + math.sqrt(tails[0] * tails[1]) + 1e-300)
+    half = 6 * math.sqrt(users * middle * (1 - middle)) + 6
+    k = np.arange(max(int(users * middle - half), 0), int(min(users * middle + half, users)) + 1)
+    first, second = log_binomial(k, int(users), heads[:, None], tails[:, None])
+    shared = first + second > -1e200
+    return _Window(k[shared], (second - first)[shared], np.exp(first[shared]))
+
+
+def _windows(case: Case, means: Array) -> list[list[_Window]]:
+    """Return the windows, by pair and tier."""
+    counts, (heads, tails) = case.sample.counts, report_chances(case, means)
+    assert counts is not None
+    return [
+        [*map(_window, counts, heads[pair : pair + 2].T, tails[pair : pair + 2].T)]
+        for pair in range(len(means) - 1)
+    ]
+
+
+def _lattice_step(windows: list[_Window]) -> float:
+    span = sum(np.ptp(window.ratio) for window in windows if window.ratio.size)
+    return min(max(span / _LATTICE_POINTS, 1e-6), 50.0)
+
+
+def _ratio_law(windows: list[_Window]) -> tuple[Array, Array]:
+    """Return the values of a pair's log-likelihood ratio, and their chances at its first mean."""
+    if not all(window.ratio.size for window in windows):
+        return np.zeros(1), np.zeros(1)
+    if len(windows) == 1:
+        return windows[0].ratio, windows[0].chance
+    step, origin, law = _lattice_step(windows), 0.0, np.ones(1)
+    for _, ratio, chance in windows:
         origin += ratio.min()
+        # Step 3: split each value between two lattice points, keeping its chance under both means.
         place, rest = np.divmod(ratio - ratio.min(), step)
-        # This split keeps the atom's chance under both means.
         up, place = np.expm1(rest) / math.expm1(step), place.astype(int)
         spots, parts = np.append(place, place + 1), np.append(chance * (1 - up), chance * up)
+        # Step 4: the tiers' terms add, so their laws are convolved.
         law = np.convolve(law, np.bincount(spots, parts))
     return origin + step * np.arange(len(law)), law
 
 
-def _laws(case: Case, means: Array) -> Law:
-    """Return the law of each pair, padded into rows."""
-    counts, (heads, tails) = case.sample.counts, report_chances(case, means)
-    assert counts is not None
-    laws = [_ratio_law(counts, heads[j : j + 2], tails[j : j + 2]) for j in range(len(means) - 1)]
+def _laws(windows: list[list[_Window]]) -> tuple[Array, Array]:
+    """Return the chances of each pair's lattice points, under its first mean and its second."""
+    laws = [_ratio_law(pair) for pair in windows]
     rows = np.zeros((2, len(laws), max(len(law) for _, law in laws)))
-    for j, law in enumerate(laws):
-        rows[:, j, : len(law[0])] = law
-    # The chance of each value under the first mean, then under the second.
+    for pair, law in enumerate(laws):
+        rows[:, pair, : len(law[0])] = law
     return rows[1], np.exp(np.log(rows[1]) + rows[0])
 
 
-def _mistakes(laws: Law, prior: Array) -> Array:
-    """Return each mean's part of the overlaps, which sum to the bound."""
+def _mistakes(laws: tuple[Array, Array], prior: Array) -> Array:
+    """Step 4: return each mean's part of the overlaps. Those parts sum to the bound."""
     first, second = laws[0] * prior[:-1, None], laws[1] * prior[1:, None]
     upward = first <= second
     return np.append((first * upward).sum(1), 0) + np.append(0, (second * ~upward).sum(1))
@@ -81,14 +105,31 @@ def _claim(case: Case, choice: Choice) -> Claim:
     if case.steps_across < 1:
         return Claim(-np.inf)
     means, prior = layout(case, choice)
-    miss = float(_mistakes(_laws(case, means), prior).sum()) * (1 - _RELATIVE)
-    return Claim(miss_at_least(miss, case.beta), {"points": len(means), "prior": prior.tolist()})
+    windows = _windows(case, means)
+    miss = float(_mistakes(_laws(windows), prior).sum()) * (1 - _RELATIVE)
+
+    def values() -> Values:
+        kept = [[w.counts if w.counts.size else (1, 0) for w in pair] for pair in windows]
+        laws = _laws(windows)
+        return Values(
+            miss,
+            k=len(means),
+            theta=means,
+            w=prior,
+            y_lo=[[counts[0] for counts in pair] for pair in kept],
+            y_hi=[[counts[-1] for counts in pair] for pair in kept],
+            h=[_lattice_step(pair) for pair in windows],
+            O=np.minimum(laws[0] * prior[:-1, None], laws[1] * prior[1:, None]).sum(1),
+        )
+
+    chosen = {"points": len(means), "prior": prior.tolist()}
+    return Claim(miss_at_least(miss, case.beta), chosen, values)
 
 
 def _best_prior(case: Case, points: int) -> tuple[float, Choice]:
     """Move the prior towards the means that are missed most; every prior is valid."""
     means, prior = layout(case, {"points": points})
-    laws, best, kept = _laws(case, means), -1.0, prior
+    laws, best, kept = _laws(_windows(case, means)), -1.0, prior
     for turn in range(120 if case.tight else 40):
         mistakes = _mistakes(laws, prior)
         if (miss := float(mistakes.sum())) > best:
@@ -112,21 +153,52 @@ def _best_parameters(case: Case) -> Choice:
 
 
 def _derive() -> Derivation:
-    first, overlap = chain_lower.chain_steps()
-    here, there, h, rest, up = no.named("pi_j pi_next h x phi")
-    pair = no.Mean(sp.Min(here, there * sp.exp(sp.Symbol("L", real=True))))
+    let = Definitions()
+    k, at, p = chain_lower.define_chain(let)
+    w = let("w", "the prior, which is searched", by=at)
+    let.such_that(w, no.equal(sp.Sum(w[at], (at, 1, k)), 1))
+
+    y = let.index("y", "a tier's count of the reports +1")
+    each, count = (at, j), (at, j, y)
+    first = let("y_lo", "the least count that is kept", by=each)
+    last = let("y_hi", "the largest count that is kept", by=each)
+    b = let("b", "the chance of that count", no.binomial_chance(y, n_j, p[each]), by=count)
+    L = let("L", "its log-likelihood ratio", sp.log(b[at + 1, j, y] / b[count]), by=count)
+
+    h = let("h", "the lattice's step; any step is valid", by=at)[at]
+    above = L[count] - L[at, j, first[each]]
+    c = let("c", "the lattice point just below that ratio", sp.floor(above / h), by=count)[count]
+    share = (sp.exp(above - h * c) - 1) / (sp.exp(h) - 1)
+    phi = let("phi", "the share of its chance that moves to the next point", share, by=count)[count]
+    lowest = sp.Sum(L[at, j, first[each]], (j, 1, J))
+    origin = let("L_0", "the log-likelihood ratio at the lattice's origin", lowest, by=at)[at]
+
+    x, V = let.index("x", "a lattice point"), sp.IndexedBase("V")
+    split = (1 - phi) * V[at, j - 1, x + c] + phi * V[at, j - 1, x + c + 1]
+    one_more = sp.Sum(b[count] * split, (y, first[each], last[each]))
+    no_tier = no.least(w[at], w[at + 1] * sp.exp(origin + h * x))
+    meaning = "the overlap, summed over tiers 1 to j, when the other tiers are at the point x"
+    let("V", meaning, no.either(no_tier, no.equal(j, 0), one_more), by=(at, j, x))
+    smaller = no.least(w[at] * b[at, 1, y], w[at + 1] * b[at + 1, 1, y])
+    one_tier = sp.Sum(smaller, (y, first[at, 1], last[at, 1]))
+    bound = no.either(one_tier, no.equal(J, 1), V[at, J, 0])
+    overlap = let("O", "the bound on the overlap of means l and l + 1", bound, by=at)
+
+    statement = no.at_least(no.miss, sp.Sum(overlap[at], (at, 1, k - 1)))
     steps = (
-        first,
+        Step("As for chain_lower, the overlaps of neighbouring means add.", statement),
         Step(
-            "L is the pair's log-likelihood ratio, a sum over the tiers.", no.equal(overlap, pair)
+            "An overlap is a sum of positive terms, one for each count in each tier. So counts "
+            "far from the middle may be left out.",
+            let.equation(b),
         ),
         Step(
-            "Split each value of a tier's term, x above a lattice point, between that point and "
-            "the next, h higher. Moving this share up only helps the estimator.",
-            no.equal(up, (sp.exp(rest) - 1) / (sp.exp(h) - 1)),
+            "Split each count between two points of a lattice. That only helps the estimator.",
+            let.equation(phi),
         ),
+        Step("Sum over the tiers, one at a time. One tier needs no lattice.", let.equation(V)),
     )
-    return Derivation(no.at_least(no.miss, first.statement.rhs.xreplace({overlap: pair})), steps)
+    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(
@@ -147,6 +219,7 @@ BOUND = Bound(
     judge=_claim,
     tune=_best_parameters,
     family=chain_lower.family,
+    examples=({"users": "0.8:3,2:2", "n": 5, "error": 0.45},),
     tiers=50,
     precision=2e-5,
     anchor=chain_lower.BOUND,

@@ -1,6 +1,10 @@
-"""A chain of Le Cam pairs: means 2t apart, of which no estimate is near two."""
+"""A chain of Le Cam pairs: means 2t apart, so that no estimate is close to two of them.
 
-from typing import Any
+The numbered steps are those of docs/proofs/chain_lower.md. Arrays have a row for each pair of
+neighbouring means, and a column for each tier.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -11,23 +15,20 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import discounted_half, excess, normal_gap, rising_root
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, miss_at_least
+from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.hard_families import Points
+from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.statements.sources import proof
-from hetldp_bounds.symbols import k
+from hetldp_bounds.symbols import t
+from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
 
 _MOST_POINTS = 256
 
 
-def lengths(case: Case, most: int) -> list[int]:
-    """Return a geometric grid of the chains' lengths that fit; empty if not even two means do."""
-    longest = min(int(case.steps_across) + 1, most)
-    return sorted({round(x) for x in np.geomspace(2, longest, 16)}) if longest >= 2 else []
-
-
 def layout(case: Case, choice: Choice) -> tuple[Array, Array]:
-    """Return the chain's means, as near 0 as they may be, and its prior."""
+    """Step 1: return the chain's means, as near 0 as they may be, and its prior."""
     points = min(choice.get("points", 2), int(case.steps_across) + 1)
     low, high = case.within
     half = (points - 1) * case.t
@@ -40,66 +41,113 @@ def layout(case: Case, choice: Choice) -> tuple[Array, Array]:
     return np.clip(means, low, high), prior / prior.sum()
 
 
-def family(case: Case, parameters: Choice) -> Points:
-    means, prior = layout(case, parameters)
-    return Points(case.t, tuple(means.tolist()), tuple(prior.tolist()))
-
-
 def report_chances(case: Case, means: Array) -> tuple[Array, Array]:
-    """Return the chances of the reports +1 and −1, by mean and tier."""
+    """Step 1: return the chances of the reports +1 and −1, by mean and tier."""
     return Coins.symmetric(case.sample.eps).chances((1 + means) / 2, (1 - means) / 2)
-
-
-def _overlaps(case: Case, means: Array, prior: Array) -> Array:
-    """Bound ∫ min(πP, π′P′) from below for each pair of neighbours."""
-    counts, move = case.sample.counts, case.sample.eta * case.t
-    assert counts is not None
-    heads, tails = report_chances(case, means)
-    p, q, here, there = heads[:-1], tails[:-1], prior[:-1], prior[1:]
-
-    # Le Cam's inequality needs only the Hellinger distance, and serves where users are few.
-    hellinger = sum((move / (np.sqrt(x[:-1]) + np.sqrt(x[1:]))) ** 2 for x in (heads, tails)) / 2
-    hellinger = np.minimum(hellinger * (1 + 2e-15), 1)
-    product = here * there * np.exp(2 * np.log1p(-hellinger) @ counts)
-    both = here + there
-    coarse = 2 * product / (both + np.sqrt(np.maximum(both**2 - 4 * product, 0) + 1e-15 * both**2))
-
-    up, down = np.log1p(move / p), np.log1p(-move / q)
-    divergence, target = p * excess(up) + q * excess(down), np.log(here / there)
-
-    def tilted(tilt: Array) -> tuple[Array, Array, Array]:
-        """Return K′ − target, K″, and each report's variance under the tilt."""
-        rise, fall = np.expm1(tilt[:, None] * up), np.expm1(tilt[:, None] * down)
-        norm = p * (1 + rise) + q * (1 + fall)
-        spread = p * q * (1 + rise) * (1 + fall) / norm**2
-        slope = ((p * up * rise + q * down * fall - divergence) / norm) @ counts
-        return slope - target, (spread * (up - down) ** 2) @ counts, spread
-
-    def imbalance(tilt: Array) -> tuple[Array, Array]:
-        offset, variance, _ = tilted(tilt)
-        return np.nan_to_num(offset), variance
-
-    tilt = rising_root(imbalance, 0.5 + target / (2 * divergence @ counts), 0.0, 1.0, 1e-6)
-    offset, variance, spread = tilted(tilt)
-    s = tilt[:, None]
-    cumulant = np.log1p(p * excess(s * up) + q * excess(s * down) - s * divergence) @ counts
-    third = (spread * (1 - 2 * spread) * (up - down) ** 3) @ counts
-    deviation = np.sqrt(variance)
-    factor = discounted_half(tilt * deviation) + discounted_half((1 - tilt) * deviation)
-    fine = here * np.exp(cumulant - tilt * target - np.abs(offset))
-    fine = fine * (factor - normal_gap(variance, third))
-    return np.maximum(coarse, np.where(np.isfinite(fine), fine, 0))
 
 
 def _claim(case: Case, choice: Choice) -> Claim:
     if case.steps_across < 1:
         return Claim(-np.inf)
-    means, prior = layout(case, choice)
-    miss = float(_overlaps(case, means, prior).sum())
-    return Claim(miss_at_least(miss, case.beta), {"points": len(means)})
+    counts, (means, prior) = case.sample.counts, layout(case, choice)
+    assert counts is not None
+    heads, tails = report_chances(case, means)
+    # From one mean to the next, the chance of the report +1 rises by this much.
+    rise = case.sample.eta * case.t
+    by_hellinger = _overlap_by_hellinger(counts, heads, tails, rise, prior)
+    ratio = _LogRatio.of(counts, heads[:-1], tails[:-1], rise)
+    tilt = _balancing_tilt(ratio, prior)
+    by_tilting = _overlap_by_tilting(ratio, prior, tilt)
+    # Steps 2 and 6: the miss chance is at least the sum of the overlaps.
+    miss = float(np.maximum(by_hellinger, np.where(np.isfinite(by_tilting), by_tilting, 0)).sum())
+    return Claim(
+        miss_at_least(miss, case.beta),
+        {"points": len(means)},
+        lambda: Values(miss, k=len(means), theta=means, s=tilt, H=by_hellinger, B=by_tilting),
+    )
+
+
+def _overlap_by_hellinger(
+    counts: Array, heads: Array, tails: Array, rise: Array, prior: Array
+) -> Array:
+    """Step 3: return H, the bound on each overlap that serves where users are few."""
+    # One report's squared Hellinger distance, which is 1 less its factor in A.
+    distance = sum((rise / (np.sqrt(x[:-1]) + np.sqrt(x[1:]))) ** 2 for x in (heads, tails)) / 2
+    distance = np.minimum(distance * (1 + 2e-15), 1)
+    product = prior[:-1] * prior[1:] * np.exp(2 * np.log1p(-distance) @ counts)
+    total = prior[:-1] + prior[1:]
+    # The smaller root of O·(total − O) = product, in a form that does not cancel.
+    return 2 * product / (total + np.sqrt(np.maximum(total**2 - 4 * product, 0) + 1e-15 * total**2))
+
+
+class _LogRatio(NamedTuple):
+    """Each pair's log-likelihood ratio L, which is a sum over the users.
+
+    Under the pair's lower mean, a user adds `up` with the chance `heads`, and `down` with the
+    chance `tails`. The mean of that term is −`divergence`.
+    """
+
+    counts: Array
+    heads: Array
+    tails: Array
+    up: Array
+    down: Array
+    divergence: Array
+
+    @classmethod
+    def of(cls, counts: Array, heads: Array, tails: Array, rise: Array) -> "_LogRatio":
+        up, down = np.log1p(rise / heads), np.log1p(-rise / tails)
+        return cls(counts, heads, tails, up, down, heads * excess(up) + tails * excess(down))
+
+    def log_mgf(self, tilt: Array) -> Array:
+        """Return K, in the form of the proof's note on cancellation."""
+        s, (counts, heads, tails, up, down, divergence) = tilt[:, None], self
+        return np.log1p(heads * excess(s * up) + tails * excess(s * down) - s * divergence) @ counts
+
+    def tilted_moments(self, tilt: Array) -> tuple[Array, Array, Array]:
+        """Return L's mean and variance under the tilt, and the variance of each tier's coin."""
+        s, (counts, heads, tails, up, down, divergence) = tilt[:, None], self
+        gain, loss = np.expm1(s * up), np.expm1(s * down)
+        norm = heads * (1 + gain) + tails * (1 + loss)
+        coin = heads * tails * (1 + gain) * (1 + loss) / norm**2
+        mean = ((heads * up * gain + tails * down * loss - divergence) / norm) @ counts
+        return mean, (coin * (up - down) ** 2) @ counts, coin
+
+
+def _balancing_tilt(ratio: _LogRatio, prior: Array) -> Array:
+    """Step 4: return the tilt s in [0, 1] at which μ is nearest to 0. Any s is valid."""
+    log_odds = np.log(prior[:-1] / prior[1:])
+
+    def mu_and_slope(tilt: Array) -> tuple[Array, Array]:
+        mean, variance, _ = ratio.tilted_moments(tilt)
+        return np.nan_to_num(mean - log_odds), variance
+
+    start = 0.5 + log_odds / (2 * ratio.divergence @ ratio.counts)
+    return rising_root(mu_and_slope, start, 0.0, 1.0, 1e-6)
+
+
+def _overlap_by_tilting(ratio: _LogRatio, prior: Array, tilt: Array) -> Array:
+    """Return B, the bound on each overlap that is sharp where users are many."""
+    log_odds = np.log(prior[:-1] / prior[1:])
+    mean, variance, coin = ratio.tilted_moments(tilt)
+    # Step 4: the change of measure.
+    scale = prior[:-1] * np.exp(ratio.log_mgf(tilt) - tilt * log_odds - np.abs(mean - log_odds))
+    # Step 5: the normal value of the mean that is left, less the Berry–Esseen term.
+    deviation = np.sqrt(variance)
+    normal = discounted_half(tilt * deviation) + discounted_half((1 - tilt) * deviation)
+    third = (coin * (1 - 2 * coin) * (ratio.up - ratio.down) ** 3) @ ratio.counts
+    return scale * (normal - normal_gap(variance, third))
+
+
+def lengths(case: Case, most: int) -> list[int]:
+    """Return a geometric grid of the chains' lengths that fit; empty if not even two means do."""
+    longest = min(int(case.steps_across) + 1, most)
+    return sorted({round(x) for x in np.geomspace(2, longest, 16)}) if longest >= 2 else []
 
 
 def _best_parameters(case: Case) -> Choice:
+    """Search the number of means: first on a coarse grid, and then near the best of those."""
+
     def margin(points: int) -> float:
         return _claim(case, {"points": points}).margin
 
@@ -109,36 +157,70 @@ def _best_parameters(case: Case) -> Choice:
     return {"points": max(sorted(x for x in near if 2 <= x <= _MOST_POINTS), key=margin)}
 
 
-def chain_steps() -> tuple[Step, Any]:
-    """Return the step that every chain shares, and the overlap of one pair."""
-    j = sp.Symbol("j")
-    overlap = sp.Function("O")(j)
-    text = (
-        "On ±1 data, every ε-LDP report can be made from randomized response. Take k means 2t "
-        "apart, with a prior π, and let O(j) be the overlap ∫min(πP) of neighbours j and j + 1."
-    )
-    return Step(text, no.at_least(no.miss, sp.Sum(overlap, (j, 1, k - 1)))), overlap
+def family(case: Case, parameters: Choice) -> Points:
+    """Return the chain, for `validate` to simulate."""
+    means, prior = layout(case, parameters)
+    return Points(case.t, tuple(means.tolist()), tuple(prior.tolist()))
+
+
+def define_chain(let: Definitions) -> tuple[Any, Any, Any]:
+    """Step 1 in sympy: return the number of means k, their index l, and the chances p[l, j]."""
+    k = let("k", "the number of means in the chain, which is searched")
+    at = let.index("l", "a mean of the chain, or the pair of it and the next")
+    theta = let("theta", "the chain's means, which lie as near 0 as they may", by=at)
+    let.such_that(theta, no.equal(theta[at] - theta[1], 2 * t * (at - 1)))
+    chance = (1 + define_eta(let) * theta[at]) / 2
+    return k, at, let("p", "the chance of the report +1, at mean l", chance, by=(at, j))
 
 
 def _derive() -> Derivation:
-    first, overlap = chain_steps()
-    (here, there), s, v = no.named("pi_j pi_next"), no.s, no.v
-    cumulant = sp.Function("K")(s)
-    factor = no.discounted_half(s * sp.sqrt(v)) + no.discounted_half((1 - s) * sp.sqrt(v))
-    pair = here ** (1 - s) * there**s * sp.exp(cumulant) * (factor - no.normal_gap(v, no.rho))
+    let = Definitions()
+    k, at, chance = define_chain(let)
+    prior = let("w", "the prior", 2 * sp.sin(sp.pi * at / (k + 1)) ** 2 / (k + 1), by=at)
+    each, w, w_next, p, p_next = (at, j), prior[at], prior[at + 1], chance[at, j], chance[at + 1, j]
+    overlap = let("O", "the overlap ∫min(w·P) of the reports' laws P at the two means", by=at)
+
+    one_report = sp.sqrt(p * p_next) + sp.sqrt((1 - p) * (1 - p_next))
+    affinity = sp.Product(one_report**n_j, (j, 1, J))
+    A = let("A", "the Hellinger affinity of the two laws", affinity, by=at)[at]
+    root = (w + w_next - sp.sqrt((w + w_next) ** 2 - 4 * w * w_next * A**2)) / 2
+    H = let("H", "the bound on the overlap by Hellinger distance", root, by=at)[at]
+
+    s = let("s", "the tilt, which is searched; any s in [0, 1] is valid", by=at)[at]
+    up = let("a", "the log-likelihood ratio of a report +1", sp.log(p_next / p), by=each)[each]
+    down = let("b", "that of a report −1", sp.log((1 - p_next) / (1 - p)), by=each)[each]
+    mgf = p * sp.exp(s * up) + (1 - p) * sp.exp(s * down)
+    Z = let("Z", "one report's moment generating function", mgf, by=each)[each]
+    z = let("z", "the chance of +1 under the tilt", p * sp.exp(s * up) / Z, by=each)[each]
+    K = let("K", "the log moment generating function", over_tiers(sp.log(Z)), by=at)[at]
+    mean = over_tiers(z * up + (1 - z) * down) - sp.log(w / w_next)
+    mu = let("mu", "the log-likelihood ratio's tilted mean, less the prior's log odds", mean, by=at)
+    v = let("v", "its tilted variance", over_tiers(z * (1 - z) * (up - down) ** 2), by=at)[at]
+    third = over_tiers(z * (1 - z) * (1 - 2 * z * (1 - z)) * (up - down) ** 3)
+    rho = let("rho", "the sum of its terms' tilted third moments", third, by=at)[at]
+    scale = w ** (1 - s) * w_next**s * sp.exp(K - abs(mu[at]))
+    C = let("C", "the factor from the change of measure", scale, by=at)[at]
+    normal = no.discounted_half(s * sp.sqrt(v)) + no.discounted_half((1 - s) * sp.sqrt(v))
+    tilted = C * (normal - no.normal_gap(v, rho))
+    B = let("B", "the bound on the overlap by tilting", tilted, by=at)[at]
+
+    statement = no.at_least(no.miss, sp.Sum(no.most(H, B), (at, 1, k - 1)))
     steps = (
-        first,
         Step(
-            "Tilt by the s in (0, 1) that balances a pair. K is the log moment generating "
-            "function of its log-likelihood ratio.",
-            no.equal(cumulant.diff(s), sp.log(here / there)),
+            "Take data ±1, and k means 2t apart with a prior w. Any ε-LDP report of such data can "
+            "be made from randomized response, so take the reports to be that.",
+            let.equation(chance),
         ),
         Step(
-            "Berry–Esseen, with the tilted variance v and third moments ρ.",
-            no.at_least(overlap, pair),
+            "No estimate is less than t from two of the means, so the overlaps of neighbours add.",
+            no.at_least(no.miss, sp.Sum(overlap[at], (at, 1, k - 1))),
         ),
+        Step("By Cauchy–Schwarz, an overlap is at least H.", let.equation(H)),
+        Step("Tilting by s writes an overlap as at least C times a mean.", let.equation(C)),
+        Step("Berry–Esseen bounds that mean, so an overlap is at least B.", let.equation(B)),
+        Step("Each pair takes the larger of its two bounds.", statement),
     )
-    return Derivation(no.at_least(no.miss, first.statement.rhs.xreplace({overlap: pair})), steps)
+    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(

@@ -7,10 +7,11 @@ from hetldp_bounds.channels.laplace import weights
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.notation import equal, named
 from hetldp_bounds.symbols import beta, eps, t
-from hetldp_bounds.theorems.mean.rr_normal import normal_claim
+from hetldp_bounds.theorems.mean.rr_normal import define_least_mean, normal_claim
 
 
 def _claim(case: Case, _: Choice) -> Claim:
@@ -18,14 +19,21 @@ def _claim(case: Case, _: Choice) -> Claim:
     total = weight @ sample.shares
     # A user's variance is 1/weight at the mean 0, and less by θ² at the mean θ.
     variance = (1 - case.magnitudes[0] ** 2 * (weight**2 @ sample.shares) / total) / total
-    return normal_claim(case, variance / sample.n, -ndtri(case.beta / 2))
+    return normal_claim(
+        case, variance / sample.n, -ndtri(case.beta / 2), lambda: {"theta": case.magnitudes[0]}
+    )
 
 
 def _derive() -> Derivation:
-    total = named("W")
-    error = sp.sqrt(2 / total) * sp.erfcinv(beta)
-    step = Step("The variance is largest at the mean 0, where it is 1/W.", equal(t, error))
-    return Derivation(error, (step,), sums={total: weights(eps)})
+    let, (total, squares) = Definitions(), named("W W_2")
+    theta = define_least_mean(let)
+    variance = 1 / total - theta**2 * squares / total**2
+    v = let("v", "the estimate's largest variance", variance)
+    general = sp.sqrt(2 * v) * sp.erfcinv(beta)
+    usual = general.xreplace({v: variance.subs(theta, 0)})
+    step = Step("The variance is largest at the mean 0, where it is 1/W.", equal(t, usual))
+    sums = {total: weights(eps), squares: weights(eps) ** 2}
+    return Derivation(usual, (step,), sums=sums, where=let, general=general)
 
 
 BOUND = Bound(

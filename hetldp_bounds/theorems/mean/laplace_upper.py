@@ -2,19 +2,23 @@
 
 from hetldp_bounds.facts import hoeffding_radius, subexponential_radius
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
-from hetldp_bounds.statements.notation import at_most, equal, named, w
+from hetldp_bounds.statements.notation import at_most, equal
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import SUMMANDS, A, beta, t
 
 
 def _derive() -> Derivation:
-    sampling, noise = named("Z_data Z_noise")
+    let = Definitions()
+    w = let("w", "a user's weight")
+    sampling = let("Z_data", "the size of the error that sampling the users causes")
+    noise = let("Z_noise", "the size of the error that the noise causes")
     radius = subexponential_radius(16 / A, 4 / A, beta / 2)
     steps = (
         Step("The estimate is Σ w(X + noise), with noise of scale 2/ε.", equal(w, SUMMANDS[A] / A)),
         Step(
-            "But for a chance β/2, Hoeffding's inequality with Σw² ≤ 1/A bounds the data's part.",
+            "By Hoeffding's inequality with Σw² ≤ 1/A, this fails with a chance of β/2 at most.",
             at_most(sampling, hoeffding_radius(1 / A, beta / 2)),
         ),
         Step(
@@ -23,7 +27,7 @@ def _derive() -> Derivation:
         ),
         Step("The second is the larger, so twice it bounds their sum.", equal(t, 2 * radius)),
     )
-    return Derivation(2 * radius, steps)
+    return Derivation(2 * radius, steps, where=let)
 
 
 BOUND = Bound(

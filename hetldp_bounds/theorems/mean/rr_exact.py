@@ -1,4 +1,7 @@
-"""The exact worst miss chance of randomized response, when every user has the same ε."""
+"""The exact worst miss chance of randomized response, when every user has the same ε.
+
+The numbered steps are those of docs/proofs/rr_exact.md.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -14,10 +17,12 @@ from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.core.special import discounted_half
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, miss_at_most
+from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values, miss_at_most
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.notation import eps_j, n_j
 from hetldp_bounds.statements.sources import proof
-from hetldp_bounds.symbols import k, n, t, theta
+from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.mean import rr_saddlepoint
 
 # The most users for one check, and for a check of each n in a plan; then the same with --tight.
@@ -27,7 +32,7 @@ _TIE = 1e-13
 
 
 def _setting(case: Case) -> tuple[float, float, float]:
-    """Return the gap, and the range of a report's chance p, on the side p ≤ ½."""
+    """Step 1: return the gap g, and the range of a report's chance p on the side p ≤ ½."""
     coins = Coins.symmetric(case.sample.eps)
     most, least = coins.chances((1 - np.array(case.magnitudes)) / 2)[0][:, 0]
     return coins.lift[0] * case.t / 2, least, most
@@ -41,6 +46,7 @@ def _outside(users: Any, p: Any, below: Any, above: Any) -> Array:
 
 
 def _miss_at(users: Any, p: float, gap: float) -> Array:
+    """Step 1: return the miss chance at one p."""
     slack = _TIE * users * (p + gap)
     return _outside(
         users, p, np.floor(users * (p - gap) + slack), np.ceil(users * (p + gap) - slack)
@@ -48,7 +54,7 @@ def _miss_at(users: Any, p: float, gap: float) -> Array:
 
 
 def _breakpoints(case: Case, users: Any, index: Any, side: int) -> tuple[Array, Array, Array]:
-    """Return p, and the edges of the miss, where p + side·gap is the lattice point `index`."""
+    """Step 2: return the p at which n(p + side·g) is `index`, and the nearest counts that miss."""
     coins, t = Coins.symmetric(case.sample.eps), case.t
     gap, lie = coins.lift[0] * t / 2, coins.q[0]
     # At large ε the gap has lost the chance of a lie, which may be all there is to p.
@@ -58,14 +64,14 @@ def _breakpoints(case: Case, users: Any, index: Any, side: int) -> tuple[Array, 
 
 
 def _ceiling(users: int, high: Any, gap: Any) -> Array:
-    """Bound a tail `gap` from the mean for every p up to `high` ≤ ½, by Zubkov and Serov."""
+    """Step 3: bound a tail `gap` from the mean, for every p up to `high` ≤ ½."""
     nearest = np.minimum(high + gap, 0.5)
     deviations = (gap - 1 / users) * np.sqrt(users / (nearest * (1 - nearest)))
     return np.where(deviations > 0, ndtr(-deviations) * (1 + ROUNDING), 1.0)
 
 
 def _near_tail(users: int, count: Array, heads: Array, tails: Array) -> Array:
-    """Bound P(K ≥ count) closely, at a fraction of its cost. NaN means that nothing is known."""
+    """Step 4: bound P(K ≥ count) closely but cheaply. NaN means that nothing is known."""
     a, b = count - 1, users - count
     root = (np.cbrt(a) + np.cbrt(b)) ** 1.5
     density = np.exp(a * np.log(heads) + b * np.log(tails) - betaln(a + 1, b + 1))
@@ -74,34 +80,54 @@ def _near_tail(users: int, count: Array, heads: Array, tails: Array) -> Array:
     return (density + 1e-307) * area * (1 + 1e-5)
 
 
-def _worst_miss(case: Case) -> float:
-    """Return a miss chance that is above β if and only if the largest over θ is."""
+def _unsure_breakpoints(case: Case, bottom: float, top: float, side: int) -> tuple[Array, Array]:
+    """Return the breakpoints from `bottom` to `top` that may miss too often, and their chances."""
+    users, gap = case.sample.n_informative, _setting(case)[0]
+    ends = users * (np.array([bottom, top]) + side * gap)
+    index = np.arange(max(np.floor(ends[0]), 0), min(np.ceil(ends[1]), users) + 1)
+    p, below, above = _breakpoints(case, users, index, side)
+    # Step 3 clears most of them.
+    rough = _ceiling(users, p, above / users - p) + _ceiling(users, p, p - below / users)
+    inside = (p >= bottom) & (p <= top) & ~(rough <= case.beta)
+    p, below, above = p[inside], below[inside], above[inside]
+    # Step 4 clears most of the rest.
+    near = _near_tail(users, above, p, 1 - p) + _near_tail(users, users - below, 1 - p, p)
+    unsure = ~(near <= case.beta)
+    return p[unsure], _outside(users, p[unsure], below[unsure], above[unsure])
+
+
+def _worst_miss(case: Case) -> tuple[float, float]:
+    """Return a miss chance that is above β if and only if the largest is, and its p."""
     users, (gap, least, most) = case.sample.n_informative, _setting(case)
-    worst = float(max(_miss_at(users, p, gap) for p in (least, most)))
+    # Step 2: the worst p is an end of its range, or a breakpoint.
+    worst = max((float(_miss_at(users, p, gap)), p) for p in (least, most))
     top, width = most, 8.0
-    # Go outward from p = ½, where the variance is largest, until the rest cannot matter.
-    while top > least and worst <= case.beta < 2 * _ceiling(users, top, gap):
+    # Step 3: go outward from p = ½, where the variance is largest, until the rest cannot matter.
+    while top > least and worst[0] <= case.beta < 2 * _ceiling(users, top, gap):
         bottom = max(top - width / users, least)
         for side in (1, -1):
-            ends = users * (np.array([bottom, top]) + side * gap)
-            index = np.arange(max(np.floor(ends[0]), 0), min(np.ceil(ends[1]), users) + 1)
-            p, below, above = _breakpoints(case, users, index, side)
-            rough = _ceiling(users, p, above / users - p) + _ceiling(users, p, p - below / users)
-            inside = (p >= bottom) & (p <= top) & ~(rough <= case.beta)
-            p, below, above = p[inside], below[inside], above[inside]
-            near = _near_tail(users, above, p, 1 - p) + _near_tail(users, users - below, 1 - p, p)
-            unsure = ~(near <= case.beta)
-            misses = _outside(users, p[unsure], below[unsure], above[unsure])
-            worst = float(np.max(misses, initial=worst))
+            p, misses = _unsure_breakpoints(case, bottom, top, side)
+            if misses.size and not misses.max() <= worst[0]:
+                worst = float(misses.max()), p[misses.argmax()]
         top, width = bottom, min(4 * width, 1024)
     return worst
 
 
 def _claim(case: Case, _: Choice) -> Claim:
-    return Claim(miss_at_most(np.log(max(_worst_miss(case), 1e-305)), case.beta))
+    miss, p = _worst_miss(case)
+    margin = miss_at_most(np.log(max(miss, 1e-305)), case.beta)
+    return Claim(margin, values=lambda: _values(case, miss, p))
+
+
+def _values(case: Case, miss: float, p: float) -> Values:
+    """Return the values at the very worst p. A claim needs only to compare that with β."""
+    while (worse := _worst_miss(replace(case, beta=max(miss, 1e-305))))[0] > miss:
+        miss, p = worse
+    return Values(miss, p=p, tau=_TIE * case.sample.n_informative * (p + _setting(case)[0]))
 
 
 def _first_passing(case: Case) -> int | None:
+    """Return the fewest users that meet the target, up to those of `case`."""
     gap, least, most = _setting(case)
     sizes = np.arange(1.0, case.sample.n_informative + 1)
     # One bad θ rules a size out, and the breakpoint nearest ½ rules out nearly all that fail.
@@ -119,17 +145,25 @@ def _affordable(case: Case) -> bool:
 
 
 def _derive() -> Derivation:
-    p, eta = no.named("p eta")
-    low, high = sp.symbols("k_lo k_hi", integer=True)
-    covered = sp.Sum(sp.binomial(n, k) * p**k * (1 - p) ** (n - k), (k, low + 1, high - 1))
-    statement = no.equal(no.miss, 1 - covered)
-    steps = (
-        Step("The count of reports +1 is binomial.", no.equal(p, (1 + eta * theta) / 2)),
-        Step("The estimate misses at and below", no.equal(low, sp.floor(n * (p - eta * t / 2)))),
-        Step("and at and above", no.equal(high, sp.ceiling(n * (p + eta * t / 2)))),
-        Step("The worst θ is at an end of its range, or where one of the two jumps.", statement),
+    let, users = Definitions(), n_j.base[1]
+    eta = let("eta", "the share of the signal that a report keeps", sp.tanh(eps_j.base[1] / 2))
+    p = let("p", "the chance (1 + eta·mean)/2 of the report +1, at the worst mean")
+    gap = let("g", "the error in p that is a miss", eta * t / 2)
+    tie = let("tau", "an allowance for rounding, so that a tie is a miss")
+    low = let("y_lo", "the largest count that is too low", sp.floor(users * (p - gap) + tie))
+    high = let("y_hi", "the least count that is too high", sp.ceiling(users * (p + gap) - tie))
+    y = let.index("y", "the count of the reports +1")
+    statement = no.equal(
+        no.miss, 1 - sp.Sum(no.binomial_chance(y, users, p), (y, low + 1, high - 1))
     )
-    return Derivation(statement, steps)
+    steps = (
+        Step(
+            "The count is binomial, and misses when it is n·g or more from its mean.",
+            let.equation(gap),
+        ),
+        Step("The worst p is at an end of its range, or where y_lo or y_hi jumps.", statement),
+    )
+    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(

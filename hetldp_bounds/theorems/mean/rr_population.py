@@ -1,15 +1,22 @@
-"""Randomized response with every user weighted alike, when the tiers' means may differ."""
+"""Randomized response with every user weighted alike, when the tiers' means may differ.
+
+The numbered steps are those of docs/proofs/rr_population.md.
+"""
 
 import numpy as np
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.coins import Coins
+from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
-from hetldp_bounds.statements.derivation import Hypothesis
+from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
+from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.notation import j
 from hetldp_bounds.statements.sources import proof
-from hetldp_bounds.theorems.lemmas.tails import Tail, upper_tail
-from hetldp_bounds.theorems.mean.rr_saddlepoint import two_tails
+from hetldp_bounds.symbols import t
+from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
+from hetldp_bounds.theorems.lemmas.tails import Tail, define_tails, tail_values, upper_tail
 
 
 def _claim(case: Case, _: Choice) -> Claim:
@@ -24,8 +31,33 @@ def _claim(case: Case, _: Choice) -> Claim:
         return upper_tail(coins, sample, np.zeros(1), np.ones(1), gap)
 
     # Step 2: the tail lemma, on the one cell that holds every mean.
-    one_side = sample.keep(("population", gap), tail).log_at(sample.n)[0]
-    return Claim(miss_at_most(np.log(2) + one_side, case.beta))
+    upper = sample.keep(("population", gap), tail)
+    log_miss = np.log(2) + upper.log_at(sample.n)[0]
+
+    def values() -> Values:
+        tails = tail_values([upper], np.arange(2), [0], sample.n)
+        return Values(np.exp(log_miss), Delta=case.share_gap, **tails)
+
+    return Claim(miss_at_most(log_miss, case.beta), values=values)
+
+
+def _derive() -> Derivation:
+    let = Definitions()
+    eta, p, q = define_coins(let)
+    a = let("a", "the weight that makes one report unbiased", 1 / eta, by=j)
+    bias = let("Delta", "half the sum, over the tiers, of |count/n − share of the population|")
+    gap = let("g", "the error in the frequency (1 + mean)/2 that can be a miss", t / 2 - bias)
+    G = define_tails(let, p, q, a, lambda _: gap)
+    statement = no.at_most(no.miss, 2 * G[1])
+    steps = (
+        Step("Whole counts miss the shares, and that bias comes out of t.", let.equation(gap)),
+        Step(
+            "Bound the upper tail on one cell that holds every frequency, so that each user may "
+            "have their own. The lower tail is its mirror image.",
+            statement,
+        ),
+    )
+    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(
@@ -45,9 +77,7 @@ BOUND = Bound(
             test=lambda c: not c.equal_weights or c.sample.n_informative > c.sample.n * (1 - 1e-9),
         ),
     ),
-    derive=lambda: two_tails(
-        "One cell holds every mean, so each user may have their own. "
-        "Take x as t less twice the gap between the tiers' counts and their shares."
-    ),
+    derive=_derive,
+    examples=({"users": "0.5:60%,2:40%", "n": 501, "weights": "population"},),
     judge=_claim,
 )

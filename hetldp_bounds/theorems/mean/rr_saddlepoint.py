@@ -1,4 +1,7 @@
-"""The tilted Berry–Esseen bound with each tier's own moments. It suits rare traits best."""
+"""The tilted Berry–Esseen bound with each tier's own moments. It suits rare traits best.
+
+The numbered steps are those of docs/proofs/rr_saddlepoint.md.
+"""
 
 import numpy as np
 
@@ -8,39 +11,73 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
+from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.notation import j
 from hetldp_bounds.statements.sources import proof
-from hetldp_bounds.theorems.lemmas.tails import Tail, lower_tail, tail_steps, upper_tail
+from hetldp_bounds.symbols import t
+from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
+from hetldp_bounds.theorems.lemmas.tails import (
+    Tail,
+    define_tails,
+    lower_tail,
+    tail_values,
+    upper_tail,
+)
 
 _CELLS = 96
 
 
+def _tails(case: Case, edges: Array) -> list[Tail]:
+    """Return the bounds on the upper and the lower tail, for the cells of |θ| with these edges."""
+
+    def bound() -> list[Tail]:
+        # Step 1: the reports are coins, at the frequency f.
+        coins, f = Coins.symmetric(case.sample.eps), (1 + edges) / 2
+        # Step 2: the tail lemma.
+        sides = upper_tail, lower_tail
+        return [side(coins, case.sample, f[:-1], f[1:], case.t / 2) for side in sides]
+
+    return case.sample.keep(("rr", case.t, case.within), bound)
+
+
 def cell_misses(case: Case) -> tuple[Array, Array]:
     """Return the edges of cells of |θ|, and the logarithm of a miss bound for each cell."""
-    sample = case.sample
     edges = graded_edges(*case.magnitudes, _CELLS)
-
-    def tails() -> list[Tail]:
-        coins, f = Coins.symmetric(sample.eps), (1 + edges) / 2
-        return [side(coins, sample, f[:-1], f[1:], case.t / 2) for side in (upper_tail, lower_tail)]
-
-    above, below = sample.keep(("rr", case.t, case.within), tails)
-    return edges, np.logaddexp(above.log_at(sample.n), below.log_at(sample.n))
+    above, below = _tails(case, edges)
+    return edges, np.logaddexp(above.log_at(case.sample.n), below.log_at(case.sample.n))
 
 
 def _claim(case: Case, _: Choice) -> Claim:
+    # Step 3: the two tails add, and the worst cell decides.
     edges, misses = cell_misses(case)
     worst = int(np.argmax(misses))
+
+    def values() -> Values:
+        tails = tail_values(_tails(case, edges), (1 + edges) / 2, [worst], case.sample.n)
+        return Values(np.exp(misses[worst]), **tails)
+
     cell = edges[worst : worst + 2].tolist()
-    return Claim(miss_at_most(misses[worst], case.beta), {"worst_cell": cell})
+    return Claim(miss_at_most(misses[worst], case.beta), {"worst_cell": cell}, values)
 
 
-def two_tails(text: str) -> Derivation:
-    """Return the bound on one tail, then the sum of two."""
-    steps = tail_steps()
-    both = no.at_most(no.miss, sum(no.named("P_tail P_mirror")))
-    return Derivation(steps[-1].statement, (*steps, Step(text, both)))
+def _derive() -> Derivation:
+    let = Definitions()
+    eta, p, q = define_coins(let)
+    a = let("a", "a user's weight, up to a common factor", eta, by=j)
+    G = define_tails(let, p, q, a, lambda _: t / 2)
+    statement = no.at_most(no.miss, G[1] + G[2])
+    steps = (
+        Step(
+            "The reports are coins at the frequency f = (1 + mean)/2, so a miss is an error of t/2 "
+            "in f.",
+            let.equation(p),
+        ),
+        Step("Tilting and Berry–Esseen bound each tail, on a cell of f.", let.equation(G)),
+        Step(f"The two tails add. Take the worst of {_CELLS} cells.", statement),
+    )
+    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(
@@ -51,7 +88,7 @@ BOUND = Bound(
     side="upper",
     grade="sharp",
     mechanism="rr",
-    derive=lambda: two_tails("Add the two tails at x = t, and take the worst cell."),
+    derive=_derive,
     judge=_claim,
     tiers=50,
 )

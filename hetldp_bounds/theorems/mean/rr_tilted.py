@@ -1,4 +1,7 @@
-"""Berry–Esseen after tilting, from three sums over the users."""
+"""Berry–Esseen after tilting, from three sums over the users.
+
+The numbered steps are those of docs/proofs/rr_tilted.md.
+"""
 
 import numpy as np
 import sympy as sp
@@ -8,7 +11,8 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import discounted_half, normal_gap
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
+from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import T, eps, t
@@ -25,45 +29,64 @@ def _claim(case: Case, _: Choice) -> Claim:
     ratio_low, ratio_high = max(fourth.low(n), 0) / second.high(n), min(fourth.high(n) / total, 1)
 
     def log_tail(low: Array, high: Array) -> Array:
+        """Bound the logarithm of the upper tail, on each cell [low, high] of the mean."""
+        # Step 1: a tilt of up to 2t keeps each report's mean in this range.
         reach = high + 2 * t
         nearest, farthest = np.clip(0, low, reach), np.maximum(-low, reach)
+        # Step 2: the largest and the least variance under such a tilt, as shares of T.
         wide = np.maximum(1 - ratio_low * nearest**2, 0.5)
         narrow = 1 - ratio_high * farthest**2
-        tilt, variance = t / wide, total * narrow
+        # Step 3: Chernoff's bound.
+        tilt = t / wide
+        chernoff = -total * t * tilt / 2
+        # Step 4: the factor that Berry–Esseen gains.
+        variance = total * narrow
         factor = discounted_half(tilt * np.sqrt(variance)) + normal_gap(variance, third.high(n))
-        factor = np.where(narrow >= 0.5, np.minimum(factor, 1), 1)
-        return -total * t * tilt / 2 + np.log(factor)
+        return chernoff + np.log(np.where(narrow >= 0.5, np.minimum(factor, 1), 1))
 
+    # Step 5: the two tails add, and the worst cell decides.
     edges = np.linspace(*case.magnitudes, _CELLS + 1)
     low, high = edges[:-1], edges[1:]
     misses = np.logaddexp(log_tail(low, high), log_tail(-high, -low))
     worst = int(np.argmax(misses))
-    cell = [float(low[worst]), float(high[worst])]
-    return Claim(miss_at_most(misses[worst], case.beta), {"worst_cell": cell})
+    a, b = float(low[worst]), float(high[worst])
+
+    def values() -> Values:
+        sums = {"T": total, "T_3": third.high(n), "T_4": fourth.high(n)}
+        return Values(np.exp(misses[worst]), a=[a, -b], b=[b, -a], **sums)
+
+    return Claim(miss_at_most(misses[worst], case.beta), {"worst_cell": [a, b]}, values)
 
 
 def _derive() -> Derivation:
-    third, fourth, wide, narrow, near, far = no.named("T_3 T_4 v_hi v_lo x_min x_max")
-    tail, s = no.named("P_tail"), no.s
-    chernoff = sp.exp(s**2 * wide / 2 - s * T * t)
-    factor = no.discounted_half(s * sp.sqrt(narrow)) + no.normal_gap(narrow, third)
-    statement = no.at_most(tail, chernoff * sp.Min(1, factor, evaluate=False))
+    let, (third, fourth), eta = Definitions(), no.named("T_3 T_4"), sp.tanh(eps / 2)
+    tail = let.index(
+        "l", f"1 for the upper tail on the worst of {_CELLS} cells; 2 on its mirror image"
+    )
+    a = let("a", "the least mean in that cell", by=tail)[tail]
+    b = let("b", "the largest mean in that cell", by=tail)[tail]
+    near = let("x_0", "the point of [a, b + 2t] nearest to 0", no.nearest(0, a, b + 2 * t), by=tail)
+    far = let("x_1", "the largest size of a point there", no.most(-a, b + 2 * t), by=tail)
+    most = no.most(T - fourth * near[tail] ** 2, T / 2)
+    wide = let("v_hi", "a bound on the largest tilted variance", most, by=tail)[tail]
+    narrow = let("v_lo", "the least tilted variance", T - fourth * far[tail] ** 2, by=tail)[tail]
+    s = let("s", "the tilt", T * t / wide, by=tail)[tail]
+    chernoff = let("C", "Chernoff's bound on the tail", sp.exp(-s * T * t / 2), by=tail)
+    normal = no.least(1, no.discounted_half(s * sp.sqrt(narrow)) + no.normal_gap(narrow, third))
+    factor = no.either(normal, no.at_least(narrow, T / 2), 1)
+    F = let("F", "the factor that Berry–Esseen gains", factor, by=tail)
+    statement = no.at_most(no.miss, chernoff[1] * F[1] + chernoff[2] * F[2])
     steps = (
         Step(
-            "Take θ in a cell [a, b], and let |x| run from x_min to x_max on [a, b + 2t]. "
-            "A tilt of up to 2t leaves a variance of at most",
-            no.equal(wide, sp.Max(T - fourth * near**2, T / 2, evaluate=False)),
+            "Take the mean in a cell [a, b]. A tilt of up to 2t keeps it in [a, b + 2t].",
+            let.equation(far),
         ),
-        Step("and of at least", no.equal(narrow, T - fourth * far**2)),
-        Step("Chernoff's bound, at s = Tt/v_hi.", no.at_most(tail, chernoff)),
-        Step("If v_lo ≥ T/2, Berry–Esseen at the saddlepoint gains a factor.", statement),
-        Step(
-            "Add the mirror image's tail, and take the worst cell.",
-            no.at_most(no.miss, tail + no.named("P_mirror")),
-        ),
+        Step("So the variance under such a tilt lies from v_lo to v_hi.", let.equation(wide)),
+        Step("Apply Chernoff's bound.", let.equation(chernoff)),
+        Step("Apply Berry–Esseen at the saddlepoint.", let.equation(F)),
+        Step("The lower tail is the upper tail of the mirror image. Add the two.", statement),
     )
-    eta = sp.tanh(eps / 2)
-    return Derivation(statement, steps, sums={third: eta**3, fourth: eta**4})
+    return Derivation(statement, steps, sums={third: eta**3, fourth: eta**4}, where=let)
 
 
 BOUND = Bound(
@@ -76,4 +99,8 @@ BOUND = Bound(
     mechanism="rr",
     derive=_derive,
     judge=_claim,
+    examples=(
+        {"users": "5:900", "mean_within": (0.8, 0.9)},
+        {"users": "1:3", "n": 3, "error": 0.1},
+    ),
 )

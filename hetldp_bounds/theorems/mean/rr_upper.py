@@ -4,13 +4,16 @@ import sympy as sp
 
 from hetldp_bounds.facts import hoeffding_radius, hoeffding_tail
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
-from hetldp_bounds.statements.notation import at_most, equal, miss, w
+from hetldp_bounds.statements.notation import at_most, equal, miss
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import T, beta, eps, t
 
 
 def _derive() -> Derivation:
+    let = Definitions()
+    w = let("w", "a user's weight")
     error = hoeffding_radius(1 / T, beta)
     steps = (
         Step(
@@ -20,7 +23,7 @@ def _derive() -> Derivation:
         Step("Hoeffding's inequality, with Σw² = 1/T.", at_most(miss, hoeffding_tail(1 / T, t))),
         Step("Set that to β.", equal(t, error)),
     )
-    return Derivation(error, steps)
+    return Derivation(error, steps, where=let)
 
 
 BOUND = Bound(

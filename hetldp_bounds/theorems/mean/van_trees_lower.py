@@ -1,4 +1,7 @@
-"""The van Trees inequality for quantiles, for a scalar mean."""
+"""The van Trees inequality for quantiles, for a scalar mean.
+
+The numbered steps are those of docs/proofs/van_trees_lower.md.
+"""
 
 from typing import Any
 
@@ -10,16 +13,20 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim
-from hetldp_bounds.statements.derivation import Derivation, Step, over_users
+from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
+from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.hard_families import CosinePrior
+from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.sources import proof
-from hetldp_bounds.symbols import eps, t
+from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.least_information import (
+    define_least_information,
     least_information,
     prior_information,
-    van_trees_steps,
+    well_values,
 )
+from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
 
 
 def _claim(case: Case, _: Choice) -> Claim:
@@ -29,8 +36,10 @@ def _claim(case: Case, _: Choice) -> Claim:
         return np.clip(0, low + radius, high - radius)
 
     def information(radius: Array) -> Array:
+        # Step 1: the reports' information, at the prior's end that is farther from 0.
         signal = sample.eta * (np.abs(centre(radius)) + radius)[:, None]
         each = sample.eta**2 / np.maximum(1 - signal**2 - 1e-15, 0)
+        # Step 2: the prior's own information.
         return sample.high(each) + prior_information(1) / radius**2
 
     # The difference of the ends may have lost its digits; `steps_across` has not.
@@ -38,24 +47,30 @@ def _claim(case: Case, _: Choice) -> Claim:
     if not widest > 0:
         return Claim(-np.inf)
     radius, total = lowest(information, min(case.t, widest / 2), widest)
-    margin = np.log(least_information(1, case.beta) / (total * case.t**2)) / 2 - ROUNDING
-    return Claim(margin, {"rho": radius, "centre": float(centre(radius))})
+    # Step 3: the van Trees inequality for quantiles.
+    least, middle = least_information(1, case.beta), float(centre(radius))
+    return Claim(
+        np.log(least / (total * case.t**2)) / 2 - ROUNDING,
+        {"rho": radius, "centre": middle},
+        lambda: Values(np.sqrt(least / total), rho=radius, m=middle, **well_values(1, case.beta)),
+    )
 
 
 def _derive() -> Derivation:
-    eta, (least, information) = sp.tanh(eps / 2), no.named("K_d J")
-    total = over_users(eta**2 / (1 - eta**2 * no.rho**2)) + sp.pi**2 / no.rho**2
-    statement = no.at_least(t, sp.sqrt(least / total))
+    let = Definitions()
+    eta = define_eta(let)
+    centre = let("m", "the centre of the prior on the mean, as near 0 as it may be")
+    rho = let("rho", "the prior's half-width, which is searched")
+    each = eta**2 / (1 - eta**2 * (abs(centre) + rho) ** 2)
+    reports = let("I_reports", "the most Fisher information of the reports", over_tiers(each))
+    prior = let("I_prior", "the Fisher information of the prior", sp.pi**2 / rho**2)
+    statement = no.at_least(t, sp.sqrt(define_least_information(let, 1) / (reports + prior)))
     steps = (
-        *van_trees_steps(),
-        Step(
-            "On ±1 data, no report tells more than randomized response. Take a cos² prior on "
-            "[−ρ, ρ].",
-            no.at_most(information, total),
-        ),
-        Step("Search ρ.", statement),
+        Step("On data ±1, no report tells more than randomized response.", let.equation(reports)),
+        Step("Take a cos² prior on the means from m − rho to m + rho.", let.equation(prior)),
+        Step("By the van Trees inequality for quantiles, success needs", statement),
     )
-    return Derivation(statement, steps)
+    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(

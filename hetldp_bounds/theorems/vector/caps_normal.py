@@ -9,23 +9,36 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim
-from hetldp_bounds.statements.derivation import Derivation, Step, over_users
-from hetldp_bounds.symbols import beta, d, t
+from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.notation import over_tiers
+from hetldp_bounds.symbols import beta, d, r, t
 from hetldp_bounds.theorems.mean.rr_normal import normal_claim
+from hetldp_bounds.theorems.vector.cap_moments import (
+    cap_values,
+    define_cap,
+)
 from hetldp_bounds.theorems.vector.directions import CAP_CHANNELS
 
 
 def _claim(case: Case, channel: CapChannel) -> Claim:
-    sample = case.sample
-    precision = sample.n * sample.shares @ channel.sample_cap(sample, case.dim).radius ** -2.0
-    return normal_claim(case, 1 / (case.dim * precision), np.sqrt(chdtri(case.dim, case.beta)))
+    sample, quantile = case.sample, chdtri(case.dim, case.beta)
+    cap = channel.sample_cap(sample, case.dim)
+    precision = sample.n * sample.shares @ cap.radius**-2.0
+    variance = 1 / (case.dim * precision)
+    return normal_claim(
+        case, variance, np.sqrt(quantile), lambda: {"x": quantile, **cap_values(cap)}
+    )
 
 
-def _derive() -> Derivation:
-    radius, quantile = no.named("B"), sp.Function("chi2_d")(1 - beta)
-    statement = no.equal(t**2, quantile / (d * over_users(radius**-2, radius)))
+def _derive(channel: CapChannel) -> Derivation:
+    let = Definitions()
+    radius = define_cap(let, channel).radius
+    x = let("x", "the value that a χ² variable with d degrees of freedom exceeds with chance β")
+    let.such_that(x, no.equal(sp.uppergamma(d / 2, x / 2) / sp.gamma(d / 2), beta))
+    statement = no.equal(t, r * sp.sqrt(x / (d * over_tiers(radius**-2))))
     step = Step("For data spread evenly over the sphere, the squared error is near χ².", statement)
-    return Derivation(statement, (step,))
+    return Derivation(statement, (step,), where=let)
 
 
 def _bound(channel: CapChannel) -> Bound:
@@ -38,7 +51,7 @@ def _bound(channel: CapChannel) -> Bound:
         grade="sharp",
         status="approximate",
         channel=channel,
-        derive=_derive,
+        derive=lambda: _derive(channel),
         judge=lambda case, _: _claim(case, channel),
         tiers=256,
     )

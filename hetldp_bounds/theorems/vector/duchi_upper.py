@@ -4,15 +4,18 @@ import sympy as sp
 
 from hetldp_bounds.facts import subgaussian_norm_radius
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
-from hetldp_bounds.statements.notation import equal, named, w
+from hetldp_bounds.statements.notation import equal
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import SUMMANDS, T, beta, d, eps, r, t
 
 
 def _derive() -> Derivation:
     direct = r * sp.sqrt(sp.pi) * sp.exp(sp.loggamma((d + 1) / 2) - sp.loggamma(d / 2))
-    radius, variance = named("B sigma")
+    let = Definitions()
+    radius, w = let("B", "the norm of a user's report"), let("w", "a user's weight")
+    variance = let("sigma", "the root of the error's variance proxy, along any direction")
     proxy = 2 * direct**2 / (d * T)
     error = subgaussian_norm_radius(proxy, d, beta)
     steps = (
@@ -25,7 +28,7 @@ def _derive() -> Derivation:
         ),
         Step("The inequality of Hsu, Kakade and Zhang bounds the norm.", equal(t, error)),
     )
-    return Derivation(error, steps)
+    return Derivation(error, steps, where=let)
 
 
 BOUND = Bound(

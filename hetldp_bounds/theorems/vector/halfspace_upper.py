@@ -1,6 +1,10 @@
-"""Berry–Esseen after tilting, along a random direction, for the cap mechanisms."""
+"""Berry–Esseen after tilting, along a random direction, for the cap mechanisms.
+
+The numbered steps are those of docs/proofs/halfspace.md.
+"""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,43 +14,72 @@ from hetldp_bounds.channels.caps import cap_moment
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import normal_gap
 from hetldp_bounds.statements import notation as no
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Step
-from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.vector.directions import WeightedCaps, cap_bounds
+from hetldp_bounds.statements.notation import over_tiers
+from hetldp_bounds.symbols import r, t
+from hetldp_bounds.theorems.vector.cap_moments import (
+    cap_mass,
+)
+from hetldp_bounds.theorems.vector.directions import Method, Symbols, WeightedCaps, cap_bounds
 
 _SHARES = np.linspace(0.4, 1.05, 27)
 
 
-def _conversion(users: WeightedCaps, product: Array, s: Array) -> Array:
-    sample, dim, cap, weight = users.case.sample, users.case.dim, users.cap, users.weight
-    # Any γ will do. The best is a little below where the tilted sphere has its peak.
+def _cosines(dim: int, product: Array) -> tuple[Array, Array]:
+    """Step 1: return some cosines c for each s·t, and the logarithm of m·e^(sct) for each."""
+    # Any c will do. The best is a little below where the tilted sphere has its peak.
     peak = 2 * product / (np.hypot(dim - 1, 2 * product) + dim - 1)
-    gamma = peak[:, None] * _SHARES
-    gamma = np.minimum(gamma, 1 - (1 - peak[:, None]) / 2)
-    mass = cap_moment(dim, -np.log1p(-(gamma**2)), 0) * (1 - 1e-8)
-    reach = np.max(product[:, None] * gamma + np.log(np.where(mass > 1e-290, mass, 0)), axis=1)
+    cosine = np.minimum(peak[:, None] * _SHARES, 1 - (1 - peak[:, None]) / 2)
+    mass = cap_moment(dim, -np.log1p(-(cosine**2)), 0) * (1 - 1e-8)
+    return cosine, product[:, None] * cosine + np.log(np.where(mass > 1e-290, mass, 0))
 
+
+def _tilted_moments(users: WeightedCaps, s: Array) -> tuple[Array, Array]:
+    """Step 3: return the least variance and the largest third moments, in any direction."""
+    sample, cap, weight = users.case.sample, users.cap, users.weight
     distortion = np.exp(2 * s[:, None] * weight * cap.radius)
     least = np.maximum(np.minimum(cap.across, cap.along - 1) - 1e-9 * cap.along, 0)
     variance = sample.low(weight**2 * least / distortion)
-    third = sample.high(2 * weight**3 * cap.radius * cap.along * distortion)
+    return variance, sample.high(2 * weight**3 * cap.radius * cap.along * distortion)
+
+
+def _log_factor(
+    users: WeightedCaps, product: Array, s: Array
+) -> tuple[Array, Callable[[], dict[str, Any]]]:
+    cosine, log_gain = _cosines(users.case.dim, product)
+    # Step 2: the factor that Berry–Esseen gains on Chernoff's bound.
+    variance, third = _tilted_moments(users, s)
     factor = 1 / (s * np.sqrt(2 * math.pi * variance)) + normal_gap(variance, third)
-    return np.log(np.fmin(factor, 1)) - reach
+    # Step 4: the best cosine.
+    log_factor = np.log(np.fmin(factor, 1)) - np.max(log_gain, axis=1)
+    return log_factor, lambda: {"c": cosine[0, log_gain[0].argmax()], "F": factor[0]}
 
 
-def _steps(moments: Any) -> tuple[Step, ...]:
-    (gamma, mass, projection), s, v = no.named("gamma m_gamma Z_u"), no.s, no.v
-    tail = no.Pr(no.at_least(projection, gamma * t))
-    factor = 1 / (s * sp.sqrt(2 * sp.pi * v)) + no.normal_gap(v, no.rho)
+def _steps(let: Definitions, shared: Symbols) -> tuple[Step, ...]:
+    s, mgf, w, radius, along, across = shared
+    c = let("c", "a cosine, which is searched; any from 0 to below 1 is valid")
+    mass = let("m", "the share of the directions within that cosine of the error", cap_mass(c))
+    distortion = sp.exp(2 * s * w * radius)
+    variance = over_tiers(w**2 * no.least(across, along - 1) / distortion)
+    v = let("v", "the error's least tilted variance, along any direction", variance)
+    third = over_tiers(2 * w**3 * radius * along * distortion)
+    rho = let("rho", "the largest sum of the terms' tilted third moments", third)
+    normal = 1 / (s * sp.sqrt(2 * sp.pi * v)) + no.normal_gap(v, rho)
+    factor = let("F", "the factor that Berry–Esseen gains on Chernoff's bound", normal)
     return (
         Step(
-            "An error of norm t or more has Z_u ≥ γt for a cap of directions, of mass m_γ.",
-            no.at_most(no.miss, tail / mass),
+            "A miss is an error of ct or more along a share m of the directions.",
+            let.equation(mass),
+        ),
+        Step("Along one direction, tilt by s and apply Berry–Esseen.", let.equation(factor)),
+        Step(
+            "The tilt changes a user's law by a bounded factor, whatever the direction.",
+            let.equation(v),
         ),
         Step(
-            "Tilt by s. Berry–Esseen, with the least variance v and the largest third moments ρ "
-            "in any direction, gains a factor on Chernoff. Search s and γ.",
-            no.at_most(no.miss, moments * sp.exp(-s * gamma * t) * factor / mass),
+            "So only the moment generating function is left to average over the directions.",
+            no.at_most(no.miss, mgf * sp.exp(-s * c * t / r) * no.least(1, factor) / mass),
         ),
     )
 
@@ -54,7 +87,6 @@ def _steps(moments: Any) -> tuple[Step, ...]:
 BOUNDS = cap_bounds(
     "halfspace",
     "by Berry–Esseen along a random direction",
-    _conversion,
-    _steps,
+    Method(_log_factor, _steps),
     needs=(DIM_ABOVE_ONE,),
 )

@@ -15,7 +15,12 @@ from hetldp_bounds.theorems.mean import (
 )
 
 _AXIS = Embedding(
-    "vector", "one axis", "Data ±r on one axis are a scalar problem, with this error.", 1, t / r
+    "vector",
+    "one axis",
+    "Data ±r on one axis are such a scalar problem, with this error.",
+    1,
+    t / r,
+    {"dim": 1},
 )
 # At d = 1 both cap mechanisms are randomized response.
 _LINE = Hypothesis("d = 1", test=lambda case: case.dim == 1)

@@ -1,4 +1,7 @@
-"""PrivUnit by bounded differences, which has no d in it and so wins at large ε and d."""
+"""PrivUnit by bounded differences, which has no d in it and so wins at large ε and d.
+
+The numbered steps are those of docs/proofs/privunit_bounded.md.
+"""
 
 from functools import cache
 
@@ -9,34 +12,42 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.facts import bounded_differences_radius
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim
-from hetldp_bounds.statements.derivation import Derivation, Step, compiled, over_users
+from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
+from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.statements.derivation import Derivation, Step, compiled
+from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.sources import proof
-from hetldp_bounds.symbols import beta, t
+from hetldp_bounds.symbols import beta, r, t
+from hetldp_bounds.theorems.vector.cap_moments import (
+    cap_values,
+    define_cap,
+)
 
-_TOTAL, _RADIUS = no.named("V B")
+_TOTAL = no.named("V")
 _error = cache(lambda: compiled(bounded_differences_radius(_TOTAL, beta)))
 
 
 def _claim(case: Case, _: Choice) -> Claim:
-    precision = case.sample.low(CHANNEL.sample_cap(case.sample, case.dim).radius ** -2.0)
+    # Step 1: the error's mean square is at most 1 over this.
+    cap = CHANNEL.sample_cap(case.sample, case.dim)
+    precision = case.sample.low(cap.radius**-2.0)
     if not precision > 0:
         return Claim(-np.inf)
+    # Step 2: the bounded differences inequality.
     error = float(_error()({_TOTAL: 1 / precision, beta: case.beta}))
-    return Claim(np.log(case.t / error) - ROUNDING)
+    return Claim(np.log(case.t / error) - ROUNDING, values=lambda: Values(error, **cap_values(cap)))
 
 
 def _derive() -> Derivation:
-    statement = no.at_most(t, bounded_differences_radius(_TOTAL, beta))
+    let = Definitions()
+    radius = define_cap(let, CHANNEL).radius
+    total = let("V", "a bound on the error's mean square", 1 / over_tiers(radius**-2))
+    statement = no.at_most(t, r * bounded_differences_radius(total, beta))
     steps = (
-        Step(
-            "A report has the norm B and a weight in proportion to 1/B². So the error's mean "
-            "square is at most",
-            no.equal(_TOTAL, 1 / over_users(_RADIUS**-2, _RADIUS)),
-        ),
-        Step("One report moves the error's norm by at most 2wB. McDiarmid gives", statement),
+        Step("A report has the norm B, and a weight w in proportion to 1/B².", let.equation(total)),
+        Step("One report moves the error's norm by 2wB at most, so by McDiarmid,", statement),
     )
-    return Derivation(statement, steps)
+    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(

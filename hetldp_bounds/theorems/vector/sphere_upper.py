@@ -1,6 +1,10 @@
-"""Chernoff's bound, averaged over the directions of the sphere, for the cap mechanisms."""
+"""Chernoff's bound, averaged over the directions of the sphere, for the cap mechanisms.
+
+The numbered steps are those of docs/proofs/sphere.md.
+"""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,9 +13,16 @@ from scipy.special import gammaln
 
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Step
-from hetldp_bounds.symbols import d, t
-from hetldp_bounds.theorems.vector.directions import WeightedCaps, cap_bounds, log_sum
+from hetldp_bounds.symbols import d, r, t
+from hetldp_bounds.theorems.vector.directions import (
+    Method,
+    Symbols,
+    WeightedCaps,
+    cap_bounds,
+    log_sum,
+)
 
 
 def log_bessel_below(b: float, x: Array) -> Array:
@@ -23,14 +34,34 @@ def log_bessel_below(b: float, x: Array) -> Array:
     return log_sum(logs) - 1e-14 * np.abs(gammaln(b + k[:, -1]))
 
 
-def _conversion(users: WeightedCaps, product: Array, _: Array) -> Array:
-    return -log_bessel_below(users.case.dim / 2, product)
+def _log_factor(
+    users: WeightedCaps, product: Array, _: Array
+) -> tuple[Array, Callable[[], dict[str, Any]]]:
+    """Step 1: Markov's inequality divides by ₀F₁."""
+    return -log_bessel_below(users.case.dim / 2, product), dict
 
 
-def _steps(moments: Any) -> tuple[Step, ...]:
-    sphere = sp.hyper([], [d / 2], no.s**2 * t**2 / 4)
-    text = "For an error of norm t or more, the mean over u is at least this ₀F₁. So by Markov,"
-    return (Step(text, no.at_most(no.miss, moments / sphere)),)
+def _steps(let: Definitions, shared: Symbols) -> tuple[Step, ...]:
+    series = sp.hyper([], [d / 2], (shared.s * t / r) ** 2 / 4)
+    least = let("F", "the least mean over the directions of exp(s·error/r), given a miss", series)
+    return (
+        Step(
+            "Average exp(s·error/r) over the directions. A miss makes that F or more.",
+            let.equation(least),
+        ),
+        Step(
+            "Along one direction, a user adds a second moment and a remainder to the exponent.",
+            let.equation(sp.Symbol("R")),
+        ),
+        Step(
+            "By Jensen's inequality, the worst data give every user the same direction.",
+            let.equation(shared.mgf),
+        ),
+        Step(
+            "Take the least of three bounds on the remainder. By Markov's inequality,",
+            no.at_most(no.miss, shared.mgf / least),
+        ),
+    )
 
 
-BOUNDS = cap_bounds("sphere", "by Chernoff over the sphere", _conversion, _steps)
+BOUNDS = cap_bounds("sphere", "by Chernoff over the sphere", Method(_log_factor, _steps))

@@ -1,4 +1,7 @@
-"""The van Trees inequality for quantiles, for a vector mean."""
+"""The van Trees inequality for quantiles, for a vector mean.
+
+The numbered steps are those of docs/proofs/vector_van_trees_lower.md.
+"""
 
 import math
 from functools import lru_cache
@@ -13,22 +16,25 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import bisect, lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim
-from hetldp_bounds.statements.derivation import Derivation, Step, over_users
+from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
+from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.hard_families import ProjectedNormal
+from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.statements.sources import proof
-from hetldp_bounds.symbols import d, eps, r, t
+from hetldp_bounds.symbols import d, r, t
 from hetldp_bounds.theorems.lemmas.least_information import (
+    define_least_information,
     least_information,
     prior_information,
-    van_trees_steps,
+    well_values,
 )
 
 _TERMS = np.arange(41.0)
 
 
 def largest_score(eps: Array) -> Array:
-    """Return g(ε), rounded up: the most that an ε-LDP report can move a normal's mean."""
+    """Step 1: return g(ε), rounded up: the most that an ε-LDP report can move a normal's mean."""
     log_gain = eps + np.log(-np.expm1(-eps))
 
     def below(g: Array) -> Array:
@@ -48,7 +54,7 @@ def slope_at_zero(dim: int) -> float:
 
 
 def least_slope(dim: int, radius: Array) -> Array:
-    """Return h′(ρ), rounded down.
+    """Step 4: return h′(ρ), rounded down.
 
     ₁F₁(3/2; b; −y) is the mean of e^(−yX) for a beta variable X. So Jensen's inequality bounds
     it from below, and so does each partial sum that ends on a negative term.
@@ -61,44 +67,55 @@ def least_slope(dim: int, radius: Array) -> Array:
 
 def _claim(case: Case, _: Choice) -> Claim:
     sample, dim = case.sample, case.dim
-    reports = sample.high(np.minimum(largest_score(sample.eps) ** 2, dim))
+    # Step 1: the reports' information.
+    score = largest_score(sample.eps)
+    reports = sample.high(np.minimum(score**2, dim))
 
-    def cost(radius: Array) -> Array:
-        return np.log(reports + prior_information(dim) / radius**2) / 2 - np.log(
-            least_slope(dim, radius)
-        )
+    def log_cost(radius: Array) -> Array:
+        # Step 2: the prior's information.
+        information = reports + prior_information(dim) / radius**2
+        # Step 4: from the normal's centre to the mean.
+        return np.log(information) / 2 - np.log(least_slope(dim, radius))
 
-    radius, least = lowest(cost, 1e-9 * math.sqrt(dim), 3 * math.sqrt(dim))
-    margin = np.log(least_information(dim, case.beta)) / 2 - least - math.log(case.t) - ROUNDING
-    return Claim(margin, {"rho": radius})
+    radius, cost = lowest(log_cost, 1e-9 * math.sqrt(dim), 3 * math.sqrt(dim))
+    # Step 3: the van Trees inequality for quantiles.
+    log_error = np.log(least_information(dim, case.beta)) / 2 - cost
+
+    def values() -> Values:
+        zero, well = math.sqrt(prior_information(dim)) / 2, well_values(dim, case.beta)
+        return Values(np.exp(log_error), g=score, rho=radius, z=zero, **well)
+
+    return Claim(log_error - math.log(case.t) - ROUNDING, {"rho": radius}, values)
 
 
 def _derive() -> Derivation:
-    (score, zero, least, information, slope), rho = no.named("g j K_d J h"), no.rho
-    shortfall = (
-        sp.exp(-(score**2) / 2) / sp.sqrt(2 * sp.pi) - score * sp.erfc(score / sp.sqrt(2)) / 2
-    )
-    total = over_users(sp.Min(score**2, d), score) + 4 * zero**2 / rho**2
+    let = Definitions()
+    g = let("g", "the largest norm of a report's score", by=j)[j]
+    shortfall = sp.exp(-(g**2) / 2) / sp.sqrt(2 * sp.pi) - g * no.Phi(-g)
+    let.such_that(g, no.equal((sp.exp(eps_j) - 1) * shortfall, g))
+    most = over_tiers(no.least(g**2, d))
+    reports = let("I_reports", "the most Fisher information of the reports", most)
+    rho = let("rho", "the radius of the prior on the normal's centre, which is searched")
+    zero = let("z", "the first positive zero of a Bessel function")
+    let.such_that(zero, no.equal(sp.besselj(d / 2 - 1, zero), 0))
+    prior = let("I_prior", "the Fisher information of the prior", 4 * zero**2 / rho**2)
+    least = sp.sqrt(define_least_information(let, d) / (reports + prior))
+    centre = let("t_centre", "the least error in the normal's centre", least)
     at_zero = sp.gamma((d + 1) / 2) / (sp.sqrt(2) * sp.gamma(d / 2 + 1))
-    formula = at_zero * sp.hyper([sp.Rational(3, 2)], [d / 2 + 1], -(rho**2) / 2)
-    statement = no.at_least(t, r * formula * sp.sqrt(least / total))
+    slope = at_zero * sp.hyper([sp.Rational(3, 2)], [d / 2 + 1], -(rho**2) / 2)
+    h = let("h", "the least slope of the mean, in the unit ball, against the centre", slope)
+    statement = no.at_least(t, r * h * centre)
     steps = (
-        *van_trees_steps(),
         Step(
-            "Let X = rG/‖G‖ with G normal about an unknown centre. A report's score is at most g.",
-            no.equal((sp.exp(eps) - 1) * shortfall, score),
+            "Let each user hold r·G/‖G‖, where G is normal about an unknown centre. An ε-LDP "
+            "report's score has a norm of at most g.",
+            let.equation(reports),
         ),
-        Step(
-            "Take the smoothest prior on a ball of radius ρ; j is the first zero of J_ν.",
-            no.at_most(information, total),
-        ),
-        Step(
-            "There the mean of X moves at least rh times as far as the centre.",
-            no.equal(slope, formula),
-        ),
-        Step("So an estimate of the mean gives one of the centre. Search ρ.", statement),
+        Step("Take the prior of least information on a ball of centres.", let.equation(prior)),
+        Step("Apply the van Trees inequality for quantiles.", let.equation(centre)),
+        Step("An estimate of the mean gives one of the centre, so success needs", statement),
     )
-    return Derivation(statement, steps)
+    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(
