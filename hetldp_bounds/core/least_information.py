@@ -1,7 +1,7 @@
 """The least Fisher information of a density with the mass 1 − β in a unit ball.
 
 Its root is the ground state of a finite spherical well. The numbered steps are those of
-docs/proofs/least_information.md, in which k is written κ.
+docs/proofs/least_information.md, whose κ is called k here.
 """
 
 from __future__ import annotations

@@ -1,6 +1,8 @@
 """The sympy statement of every bound in the catalogue is the theorem that is computed."""
 
+import re
 from functools import cache
+from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -92,3 +94,12 @@ def test_every_symbol_and_function_is_defined(bound):
     said = meanings(shown, bound.derivation._definitions)
     assert [str(symbol) for symbol, meaning in said if meaning == UNEXPLAINED] == []
     assert not any(line.atoms(sp.core.function.AppliedUndef) for line in bound._lines())
+
+
+@each([bound for bound in NUMBERED if bound.judge and bound.source.startswith("docs/")])
+def test_the_steps_are_numbered_as_on_the_proofs_page(bound):
+    page = (Path(__file__).parents[2] / bound.source).read_text(encoding="utf-8")
+    numbers = [int(number) for number in re.findall(r"^(\d+)\. ", page, re.M)]
+    # A scalar bound that is carried over to another task ends with the step that carries it.
+    carried = any(each.name == "t_scalar" for each in bound.derivation.where)
+    assert numbers == list(range(1, len(bound.steps) - carried + 1))

@@ -64,14 +64,14 @@ def _breakpoints(case: Case, users: Any, index: Any, side: int) -> tuple[Array, 
 
 
 def _ceiling(users: int, high: Any, gap: Any) -> Array:
-    """Step 3: bound a tail `gap` from the mean, for every p up to `high` ≤ ½."""
+    """The first screen: bound a tail `gap` from the mean, for every p up to `high` ≤ ½."""
     nearest = np.minimum(high + gap, 0.5)
     deviations = (gap - 1 / users) * np.sqrt(users / (nearest * (1 - nearest)))
     return np.where(deviations > 0, ndtr(-deviations) * (1 + ROUNDING), 1.0)
 
 
 def _near_tail(users: int, count: Array, heads: Array, tails: Array) -> Array:
-    """Step 4: bound P(K ≥ count) closely but cheaply. NaN means that nothing is known."""
+    """The second screen: bound P(K ≥ count) closely. NaN means that nothing is known."""
     a, b = count - 1, users - count
     root = (np.cbrt(a) + np.cbrt(b)) ** 1.5
     density = np.exp(a * np.log(heads) + b * np.log(tails) - betaln(a + 1, b + 1))
@@ -86,11 +86,11 @@ def _unsure_breakpoints(case: Case, bottom: float, top: float, side: int) -> tup
     ends = users * (np.array([bottom, top]) + side * gap)
     index = np.arange(max(np.floor(ends[0]), 0), min(np.ceil(ends[1]), users) + 1)
     p, below, above = _breakpoints(case, users, index, side)
-    # Step 3 clears most of them.
+    # The first screen clears most of them.
     rough = _ceiling(users, p, above / users - p) + _ceiling(users, p, p - below / users)
     inside = (p >= bottom) & (p <= top) & ~(rough <= case.beta)
     p, below, above = p[inside], below[inside], above[inside]
-    # Step 4 clears most of the rest.
+    # The second screen clears most of the rest.
     near = _near_tail(users, above, p, 1 - p) + _near_tail(users, users - below, 1 - p, p)
     unsure = ~(near <= case.beta)
     return p[unsure], _outside(users, p[unsure], below[unsure], above[unsure])
@@ -102,7 +102,7 @@ def _worst_miss(case: Case) -> tuple[float, float]:
     # Step 2: the worst p is an end of its range, or a breakpoint.
     worst = max((float(_miss_at(users, p, gap)), p) for p in (least, most))
     top, width = most, 8.0
-    # Step 3: go outward from p = ½, where the variance is largest, until the rest cannot matter.
+    # Go outward from p = ½, where the variance is largest, until the rest cannot matter.
     while top > least and worst[0] <= case.beta < 2 * _ceiling(users, top, gap):
         bottom = max(top - width / users, least)
         for side in (1, -1):
