@@ -1,15 +1,15 @@
 """Writes docs/bounds.md from the catalogue: `python docs/write_reference.py`."""
 
-import re
 from pathlib import Path
 
 import hetldp_bounds as hb
+from hetldp_bounds.statements.sources import label_in
 
 PAGE = Path(__file__).with_name("bounds.md")
 HEAD = """# The bounds
 
 This page is written from the catalogue by `python docs/write_reference.py`.
-`hetldp formula NAME --steps` prints any bound with its derivation.
+`hetldp formula NAME --steps` prints any bound with its derivation. NAME may be a label below.
 
 An *upper* bound holds for its mechanism on any data, and gives a sufficient n. A *lower* bound
 holds for every non-interactive protocol, and gives a necessary n. A *rate* is the paper's
@@ -44,8 +44,8 @@ def page() -> str:
     bounds = list(hb.catalog.values())
     theorems: dict[str, list[hb.Bound]] = {}
     for bound in bounds:
-        if label := re.search(r"thm:\w+", bound.source):
-            theorems.setdefault(label.group(), []).append(bound)
+        if label := label_in(bound.source):
+            theorems.setdefault(label, []).append(bound)
     rows = [
         [
             f"`{label}`",

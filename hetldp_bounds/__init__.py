@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hetldp_bounds.inputs.surveys import design
     from hetldp_bounds.planning.answers import bounds, plan
     from hetldp_bounds.planning.formulas import formula
+    from hetldp_bounds.planning.ratios import compare
     from hetldp_bounds.statements.bound import Bound
     from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
     from hetldp_bounds.theorems.registry import catalog
@@ -34,6 +35,7 @@ __all__ = [
     "audit",
     "bounds",
     "catalog",
+    "compare",
     "design",
     "estimate",
     "facts",
@@ -58,6 +60,7 @@ _HOMES = {
     "audit": ".validation.auditing",
     "bounds": ".planning.answers",
     "catalog": ".theorems.registry",
+    "compare": ".planning.ratios",
     "design": ".inputs.surveys",
     "estimate": ".estimation.estimating",
     "formula": ".planning.formulas",

@@ -75,6 +75,17 @@ def test_the_guide_names_every_folder_and_no_other():
     assert set(re.findall(r"`([\w/]+)/`", table)) == folders
 
 
+def test_no_submodule_has_the_name_of_a_public_function():
+    """Importing such a module would put it in the function's place."""
+    for package in (hb, hb.plots, hb.tools):
+        names = [
+            name
+            for name in package.__all__
+            if name not in ("facts", "mechanisms", "plots", "symbols", "tools")
+        ]
+        assert [name for name in names if f"{package.__name__}.{name}" in SOURCES] == []
+
+
 def public_functions():
     found = [
         getattr(module, name) for module in (hb, hb.plots, hb.tools) for name in module.__all__

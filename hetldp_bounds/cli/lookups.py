@@ -4,8 +4,9 @@ from typing import Any
 
 import typer
 
-from hetldp_bounds.cli.flags import FLAGS, Flag, takes
-from hetldp_bounds.cli.output import emit
+from hetldp_bounds.cli.flags import FILE, FLAGS, QUESTION, Flag, take_users, takes
+from hetldp_bounds.cli.output import emit, show
+from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.text.numbers import parse_count
 
 
@@ -16,23 +17,39 @@ def _one_eps(text: str, place: str) -> float:
 
 
 @takes(
+    *(name for name in QUESTION if name not in ("bound", "grade")),
     "json",
+    eps=FLAGS["eps"]._replace(required=False),
+    task=FLAGS["task"]._replace(help="By default, the bound's own task."),
     latex=Flag("Write the mathematics as LaTeX.", type=bool),
     steps=Flag("Show the derivation.", type=bool),
 )
 def formula(
-    name: str | None = typer.Argument(None, help="A bound's name.", show_default=False),
+    name: str | None = typer.Argument(
+        None, help="A bound's name, or a label of the paper such as thm:RR.", show_default=False
+    ),
     **given: Any,
 ) -> None:
-    """The list of bounds; or one, with its hypotheses, source and derivation."""
-    from hetldp_bounds.planning.formulas import formula
+    """The list of bounds; or one, with its symbols, hypotheses, source and derivation.
+
+    With --eps it works an example: the plan for --error, or without --error the error that the
+    users give. With both --error and --n, it solves for nothing and works that one claim.
+    """
+    from hetldp_bounds.planning.formulas import Mathematics, formula
 
     as_json = given.pop("json", False)
-    result = formula(name, **given)
-    if name is None or as_json:
-        emit(result, as_json)
-    else:  # A formula is left on one line, to be pasted.
-        print(*result._blocks(), sep="\n\n")
+    for flag in [flag for flag in FILE if flag in given and "eps" not in given][:1]:
+        raise InputError(f"--{flag.replace('_', '-')} is for a file of users, but --eps is missing")
+    users = take_users(given) if "eps" in given else None
+    result = formula(name, users=users, **given)
+    if as_json:
+        return emit(result, as_json)
+    for count, block in enumerate(result._screen()):
+        print(end="\n" * bool(count))
+        if isinstance(block, Mathematics):  # A formula is left on one line, to be pasted.
+            print(block)
+        else:
+            show([block])
 
 
 @takes(

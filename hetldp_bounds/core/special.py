@@ -34,6 +34,12 @@ def normal_gap(variance: Any, third: Any) -> Array:
     return 2 * BERRY_ESSEEN * (third / variance) / np.sqrt(variance)
 
 
+def binary_divergence(miss: Any, items: Any, log: Any = math.log) -> Any:
+    """Return kl(1 − β, β/d), for numbers or, with sympy's `log`, for symbols."""
+    hit = (1 - miss) * (log(1 - miss) + log(items) - log(miss))
+    return hit + miss * log(miss / (1 - miss / items))
+
+
 def graded_edges(low: float, high: float, cells: int) -> Array:
     """Return the edges of cells that cover [low, high] and narrow towards both ends."""
     edges = low + (high - low) * np.sin(np.linspace(0, np.pi / 2, cells + 1)) ** 2

@@ -40,6 +40,8 @@ class Example:
         What the bound's search chose.
     finding : Finding or None
         The answer that the claim decided, unless the question left nothing to solve for.
+    is_plan : bool
+        Whether that answer is a number of users, and not an error.
     """
 
     bound: Bound
@@ -49,6 +51,7 @@ class Example:
     proved: bool
     values: Values
     finding: Finding | None
+    is_plan: bool
 
     @property
     def radius(self) -> float:
@@ -101,17 +104,19 @@ def example(bound: Bound, users: Privacy, question: Question, *, n_is_given: boo
     if question.error is not None and n_is_given:
         finding, case = None, Solver(users, question, ERROR).case(bound, question.error)
         if objection := bound._objection(case):
-            raise NoExample(f"it {objection}")
+            raise NoExample(f"{bound.name} {objection}")
         with np.errstate(all="ignore"):
             choice = bound.tune(case) if bound.tune else NO_CHOICE
     else:
         found = Comparison(users, question, [bound], USERS if planning else ERROR)
         finding, solution = found.findings[bound], found.solver.solve(bound)
         if finding.reason:
-            raise NoExample(finding.reason)
+            raise NoExample(f"{bound.name} gives no number ({finding.reason})")
         whole = bound.side != "approximate"
         case, choice = found.solver.case(bound, solution.value, whole=whole), solution.choice
     claim = bound._claim(case, choice)
     if claim.values is None:
         raise NoExample("the bound decides this question without its statement")
-    return Example(bound, question, case, choice, claim.margin > 0, claim.values(), finding)
+    return Example(
+        bound, question, case, choice, claim.margin > 0, claim.values(), finding, planning
+    )

@@ -143,6 +143,14 @@ class Bound:
         """Return the expression for n users who all have the same ε."""
         return self.derivation.at_equal_eps()
 
+    def at_tiers(self, tiers: Mapping[Any, Any]) -> Any:
+        """Return the expression for ``{ε₁: n₁, ε₂: n₂, …}``, in symbols or in numbers."""
+        return self.derivation.at_tiers(tiers)
+
+    def leading_term(self) -> Any:
+        """Return the leading term of the error at equal ε, as n grows and all else stays fixed."""
+        return self.derivation.leading_term()
+
     def solve_for_n(self) -> Any:
         """Return the n, as a real number, from which the expression at equal ε is t or less."""
         return self.derivation.solve_for_n()
@@ -184,7 +192,10 @@ class Bound:
         needs = "; ".join(hypothesis.text for hypothesis in self.hypotheses) or "nothing more"
         head = as_markdown(f"({self.grade}, {self.side}, {self.status}): {self.title}.")
         foot = as_markdown(f"It needs {needs}. Source: {self.source}.")
-        return f"**{as_markdown(self.name)}** {head}\n\n$${self.latex()}$$\n\n{foot}"
+        # A long statement takes a line for each of its symbols.
+        lines = map(latex, self._lines()) if self.judge else [self.latex()]
+        title = f"**{as_markdown(self.name)}** {head}"
+        return "\n\n".join([title, *(f"$${line}$$" for line in lines), foot])
 
 
 def _quietly(values: Callable[[], Values]) -> Values:

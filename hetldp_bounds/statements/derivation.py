@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mpmath
 import numpy as np
@@ -20,6 +21,9 @@ from hetldp_bounds.display.notebook import as_markdown
 from hetldp_bounds.inputs.privacy import as_privacy
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.definitions import Definition
+
+if TYPE_CHECKING:
+    from hetldp_bounds.statements.asymptotics import Leading
 
 _DIGITS = 30
 # Stands for a sum of 0, so that a formula takes its limit and never divides by zero.
@@ -94,6 +98,8 @@ class Derivation:
     schematic: str = ""
 
     def __post_init__(self) -> None:
+        if not isinstance(self.expression, sp.Basic):
+            object.__setattr__(self, "expression", no.symbolic(self.expression, "the expression"))
         object.__setattr__(self, "where", tuple(self.where))
 
     @cached_property
@@ -117,15 +123,58 @@ class Derivation:
             found.append(said._replace(such_that=no.at_most(*self.choose)))
         return (*found, *own.values())
 
+    def at_tiers(self, tiers: Mapping[Any, Any]) -> Any:
+        """Return the expression for ``{ε₁: n₁, ε₂: n₂, …}``, in symbols or in numbers.
+
+        Each symbol that has a formula is written out. Raises InputError if a hypothesis fails.
+        """
+        from hetldp_bounds.statements.expansion import Expansion, decided
+
+        expand = Expansion(tiers, self._definitions)
+        for hypothesis in self.hypotheses:
+            relation = hypothesis.relation
+            if isinstance(relation, sp.Basic) and decided(expand(relation)) is sp.false:
+                raise InputError(f"this bound does not hold for these tiers: it needs {hypothesis}")
+        return expand(self.expression)
+
     def at_equal_eps(self) -> Any:
         """Return the expression for n users who all have the same ε."""
-        return self.expression.subs({s: sym.n * term for s, term in self.summands.items()})
+        return self.at_tiers({sym.eps: sym.n})
 
     def solve_for_n(self) -> Any:
         """Return the n, as a real number, from which the expression at equal ε is t or less."""
+        from hetldp_bounds.statements.asymptotics import least_n
+
         if self.expression.is_Relational:
             raise InputError("a sharp bound has no closed form to solve for n: call plan")
-        return _inverse(self.at_equal_eps(), sym.t)
+        return least_n(self.at_equal_eps(), sym.t)
+
+    def leading_term(self) -> Any:
+        """Return the leading term of the error at equal ε, as n grows and all else stays fixed."""
+        return self._leading().term
+
+    def _leading(self) -> Leading:
+        from hetldp_bounds.statements.asymptotics import leading
+
+        found = leading(self._error_at_equal_eps())
+        # Of the whole numbers that may be chosen, the largest is best if the term rises with it.
+        if self.choose and sp.simplify(sp.log(found.term).diff(self.choose[0])).is_positive:
+            best = dict([self.choose])
+            regime = tuple(relation.xreplace(best) for relation in found.regime)
+            return found._replace(coefficient=found.coefficient.xreplace(best), regime=regime)
+        return found
+
+    def _error_at_equal_eps(self) -> Any:
+        """Return the error t, from a closed form or from an inequality that has t on its left."""
+        statement = self.expression
+        if not statement.is_Relational:
+            return self.at_equal_eps()
+        if not statement.lhs.has(sym.t):
+            raise InputError(
+                f"this bound is about {statement.lhs}, and has no closed form for the error: "
+                "call bounds for its numbers"
+            )
+        return self.at_equal_eps().rhs * sym.t / statement.lhs
 
     def latex(self) -> str:
         """Return the expression, and the sums in it, as LaTeX."""
@@ -160,7 +209,9 @@ class Derivation:
             sym.n: sample.n,
         }
         parts = [self.expression, *(self.choose or ()), *(h.relation for h in self.hypotheses)]
+        parts += self.summands.values()
         needed = set().union(*(part.free_symbols for part in parts if isinstance(part, sp.Basic)))
+        needed -= {sym.eps} - self.expression.free_symbols
         needed -= {*known, *self.summands, *(self.choose or ())[:1]}
         if set(values) != (names := {symbol.name for symbol in needed}):
             wanted = ", ".join(sorted(names)) or "none"
@@ -173,15 +224,24 @@ class Derivation:
         for hypothesis in self.hypotheses:
             if hypothesis.relation is not None and not hypothesis._compiled(known):
                 raise InputError(f"this bound gives no number: it needs {hypothesis.text}")
-        return self.value(sample, known, most=True)[0]
+        try:
+            found = self.value(sample, known, most=True)[0]
+        except (TypeError, ZeroDivisionError):  # A complex number cannot be compared or returned.
+            found = math.nan
+        if math.isnan(found):
+            raise InputError(
+                "this bound gives no number: its expression is not real at these values"
+            )
+        return found
 
     def value(
         self, crowd: Sample, known: Mapping[Any, Any], *, most: bool
     ) -> tuple[float, dict[str, int]]:
         """Return the value, with each sum at its `most` or its least, and the k that was chosen."""
         values, sample = dict(known), crowd  # Release 0.1.0 fixed the argument's name.
-        for symbol, term in self._terms.items():
-            total = sample.summed(self.summands[symbol], term)
+        for symbol, (others, term) in self._terms.items():
+            numbers = tuple(known[other] for other in others)
+            total = sample.summed((self.summands[symbol], numbers), partial(term, numbers))
             amount = float(total.high(sample.n) if most else total.low(sample.n))
             values[symbol] = amount if amount > 0 else _NOTHING if amount <= 0 else "inf"
         if self.choose is None:
@@ -194,30 +254,20 @@ class Derivation:
             low, high = (middle + 1, high) if there > here else (low, middle)
         return float(self._compiled({**values, k: low})), {k.name: low}
 
-    def _sums_for(self, sample: Sample) -> dict[str, float]:
+    def _sums_for(self, sample: Sample, known: Mapping[Any, Any]) -> dict[str, float]:
         """Return each sum over the users of a whole sample, by name."""
-        return {symbol.name: sample.high(term(sample.eps)) for symbol, term in self._terms.items()}
+        return {
+            symbol.name: sample.high(term([known[other] for other in others], sample.eps))
+            for symbol, (others, term) in self._terms.items()
+        }
 
     @cached_property
     def _compiled(self) -> Callable[[Mapping[Any, Any]], Any]:
         return compiled(self.expression)
 
     @cached_property
-    def _terms(self) -> dict[Any, Callable[[Any], Any]]:
-        # Naming the functions spares the slow `from numpy import *` of modules="numpy".
-        names = {name: getattr(np, name) for name in ("tanh", "exp", "expm1", "log", "sqrt")}
-
-        def numeric(term: Any) -> Callable[[Any], Any]:
-            simple = all(type(f).__name__ in names for f in term.atoms(sp.Function, sp.Min, sp.Max))
-            function = sp.lambdify(sym.eps, term, [names] if simple else "numpy")
-
-            def at(eps: Any) -> Any:
-                with np.errstate(over="ignore"):
-                    return np.broadcast_to(function(eps), eps.shape)
-
-            return at
-
-        return {symbol: numeric(term) for symbol, term in self.summands.items()}
+    def _terms(self) -> dict[Any, tuple[list[Any], Callable[[Any, Any], Any]]]:
+        return {symbol: _in_numpy(term) for symbol, term in self.summands.items()}
 
     def __repr__(self) -> str:
         return "\n".join(f"{step.text}\n    {step.statement}" for step in self.steps) or str(
@@ -231,6 +281,21 @@ class Derivation:
         )
         lines = self.lines("=")[bool(steps) :]
         return "\n\n".join([*steps, *(f"$${latex(line)}$$" for line in lines), *needs])
+
+
+def _in_numpy(term: Any) -> tuple[list[Any], Callable[[Any, Any], Any]]:
+    """Return a summand's symbols other than ε, and it as a function of their values and the ε."""
+    # Naming the functions spares the slow `from numpy import *` of modules="numpy".
+    names = {name: getattr(np, name) for name in ("tanh", "exp", "expm1", "log", "sqrt")}
+    simple = all(type(f).__name__ in names for f in term.atoms(sp.Function, sp.Min, sp.Max))
+    others = list(term.free_symbols - {sym.eps})
+    function = sp.lambdify([sym.eps, *others], term, [names] if simple else "numpy")
+
+    def at(numbers: Any, eps: Any) -> Any:
+        with np.errstate(over="ignore"):
+            return np.broadcast_to(function(eps, *numbers), eps.shape)
+
+    return others, at
 
 
 def _about_t(expression: Any, relation: str) -> Any:
@@ -268,38 +333,3 @@ def compiled(expression: Any) -> Callable[[Mapping[Any, Any]], Any]:
             return function(*(mpmath.mpf(values[symbol]) for symbol in symbols))
 
     return at
-
-
-def _inverse(falling: Any, target: Any) -> Any:
-    """Return the least n at which `falling`, an expression that falls with n, is ≤ `target`."""
-    n = sym.n
-    if not falling.has(n):
-        return sp.Piecewise((0, falling <= target), (sp.oo, True))
-    if falling.func in (sp.Min, sp.Max):
-        fixed = [part for part in falling.args if not part.has(n)]
-        roots = falling.func(*(_inverse(p, target) for p in falling.args if p.has(n)))
-        if not fixed:
-            return roots
-        level = falling.func(*fixed)
-        if falling.func is sp.Min:
-            return sp.Piecewise((0, level <= target), (roots, True))
-        return sp.Piecewise((roots, level <= target), (sp.oo, True))
-    if falling.has(sp.Min, sp.Max):
-        factor, rest = falling.as_independent(n, as_Add=False)
-        if factor != 1:
-            return _inverse(rest, target / factor)
-        if rest.is_Pow and rest.exp.is_positive:
-            return _inverse(rest.base, target ** (1 / rest.exp))
-        inner = next(iter(rest.atoms(sp.Min, sp.Max)))
-        branches = inner.func(*(rest.xreplace({inner: p}) for p in inner.args), evaluate=False)
-        return _inverse(branches, target)
-    # Logarithms and other parts of unknown sign are set aside, as they slow sympy's solver.
-    aside = {part: sp.Dummy(positive=True) for part in falling.atoms(sp.Function)}
-    goal, x = sp.Dummy(positive=True), sp.Dummy(positive=True)
-    equation = falling.xreplace(aside).xreplace({n: x**-2}) - goal
-    ones = dict.fromkeys(equation.free_symbols, 1)
-    roots = [root for root in sp.solve(equation, x, check=False) if root.subs(ones).is_positive]
-    if len(roots) != 1:
-        raise InputError(f"{quoted(falling)} cannot be solved for n in closed form: call plan")
-    back = {goal: target, **{dummy: part for part, dummy in aside.items()}}
-    return (roots[0] ** -2).xreplace(back)

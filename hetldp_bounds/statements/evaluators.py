@@ -45,7 +45,9 @@ class ClosedForm:
         margin = (excess if self.is_lower else -excess) - 1e-13
 
         def values() -> Values:
-            return Values(error, **chosen, **self.derivation()._sums_for(case.sample))
+            return Values(
+                error, **chosen, **self.derivation()._sums_for(case.sample, known_values(case))
+            )
 
         return Claim(margin, chosen, values)
 

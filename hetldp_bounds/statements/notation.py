@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 from typing import Any
 
 import sympy as sp
 
+from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.special import BERRY_ESSEEN
 from hetldp_bounds.symbols import eps, n
 
@@ -24,6 +27,18 @@ n_j, eps_j = sp.IndexedBase(n.name)[j], sp.IndexedBase(eps.name)[j]
 def named(names: str) -> Any:
     """Return positive symbols that only one proof uses."""
     return sp.symbols(names, positive=True)
+
+
+def symbolic(value: Any, place: str) -> Any:
+    """Return a number or a sympy expression as sympy. Text is refused, and never evaluated."""
+    if isinstance(value, sp.Expr) and not value.has(sp.nan):
+        return value
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return sp.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and value == value:
+        number = float(value)
+        return sp.Rational(repr(number)) if math.isfinite(number) else sp.oo * int(sp.sign(number))
+    raise InputError(f"{place} is {quoted(value)}, but it must be a number or a sympy expression")
 
 
 def over_tiers(term: Any) -> Any:

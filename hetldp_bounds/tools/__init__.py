@@ -7,19 +7,57 @@
 Min(1, sqrt(2)*sqrt(log(1/(4*beta*(1 - beta))))/(4*sqrt(S)))
 """
 
-from hetldp_bounds.tools.contraction import Divergence, contract_kl, contract_tv, contract_tv_small
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hetldp_bounds.tools.contraction import (
+    Divergence,
+    contract_kl,
+    contract_tv,
+    contract_tv_sharp,
+    contract_tv_small,
+)
 from hetldp_bounds.tools.hypercube import Risk, assouad, expectation_to_quantile
 from hetldp_bounds.tools.instances import Pair
 from hetldp_bounds.tools.two_point import le_cam
 
+if TYPE_CHECKING:
+    from hetldp_bounds.tools.information import van_trees
+    from hetldp_bounds.tools.linear_program import best_channel
+    from hetldp_bounds.tools.many_points import fano
+    from hetldp_bounds.tools.models import Model
+
 __all__ = [
     "Divergence",
+    "Model",
     "Pair",
     "Risk",
     "assouad",
+    "best_channel",
     "contract_kl",
     "contract_tv",
+    "contract_tv_sharp",
     "contract_tv_small",
     "expectation_to_quantile",
+    "fano",
     "le_cam",
+    "van_trees",
 ]
+
+# The catalogue does not need these, so they load on first use.
+_HOMES = {
+    "Model": ".models",
+    "best_channel": ".linear_program",
+    "fano": ".many_points",
+    "van_trees": ".information",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name], __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

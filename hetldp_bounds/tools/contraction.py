@@ -9,12 +9,13 @@ from typing import Any
 import sympy as sp
 from sympy.codegen.cfunctions import expm1
 
-from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.keywords import public
 from hetldp_bounds.statements.definitions import Definition
 from hetldp_bounds.statements.derivation import SMALL_EPS, Hypothesis, Step
 from hetldp_bounds.statements.notation import at_most, named
 from hetldp_bounds.symbols import S, T, eps
-from hetldp_bounds.tools.instances import Pair
+from hetldp_bounds.tools.instances import Pair, checked_pair
 
 KL, TV, KL_one, KL_back, KL_data = named("KL TV KL_i KL_back KL_data")
 MEANINGS = (
@@ -40,9 +41,32 @@ class Divergence:
 Contraction = Callable[[Pair], Divergence]
 
 
+def contracted(pair: Pair, contraction: Contraction) -> Divergence:
+    """Return ``contraction(pair)``, with a clear error if either is not what it should be."""
+    checked_pair(pair)
+    if not (callable(contraction) and isinstance(reports := contraction(pair), Divergence)):
+        rule = "a function from a Pair to a Divergence, such as tools.contract_kl"
+        raise InputError(f"contraction is {quoted(contraction)}, but it must be {rule}")
+    return reports
+
+
+@public()
 def contract_tv(pair: Pair) -> Divergence:
     """Contract by total variation, at any ε (Duchi, Jordan and Wainwright)."""
-    term = sp.Min(4, sp.exp(2 * eps)) * expm1(eps) ** 2
+    return _by_variation(pair, sp.Min(4, sp.exp(2 * eps)) * expm1(eps) ** 2)
+
+
+@public()
+def contract_tv_sharp(pair: Pair) -> Divergence:
+    """Contract by total variation, at any ε. It is never worse than `contract_tv`.
+
+    Its factor grows as e^ε, and that one's as e^(2ε). The proof is in docs/proofs/tools.md.
+    """
+    return _by_variation(pair, 2 * expm1(eps) * sp.tanh(eps / 2))
+
+
+def _by_variation(pair: Pair, term: Any) -> Divergence:
+    """Return the bound if one report's KL, summed over both directions, is `term`·TV² at most."""
     total = named("D")
     bound = total * _given(pair, "tv") ** 2 / 2
     steps = (
@@ -59,6 +83,7 @@ def contract_tv(pair: Pair) -> Divergence:
     return Divergence(bound, steps, sums={total: term})
 
 
+@public()
 def contract_tv_small(pair: Pair) -> Divergence:
     """Contract by total variation as the paper does, in terms of S = Σε², for ε ≤ 1."""
     full = contract_tv(pair)
@@ -68,6 +93,7 @@ def contract_tv_small(pair: Pair) -> Divergence:
     return Divergence(bound, (*full.steps, step), (SMALL_EPS,))
 
 
+@public()
 def contract_kl(pair: Pair) -> Divergence:
     """Contract the KL divergence itself, at any ε (Asoodeh and Zhang, arXiv:2210.13386)."""
     bound = T * _given(pair, "kl")
@@ -80,6 +106,7 @@ def contract_kl(pair: Pair) -> Divergence:
 
 
 def _given(pair: Pair, name: str) -> Any:
-    if (value := getattr(pair, name)) is None:
-        raise InputError(f"the pair has no {name}, but this contraction needs it")
+    if (value := getattr(checked_pair(pair), name)) is None:
+        other = "contract_kl" if name == "tv" else "contract_tv_sharp"
+        raise InputError(f"the pair has no {name}, but this contraction needs it: try {other}")
     return value

@@ -7,13 +7,14 @@ from typing import Any
 
 import sympy as sp
 
-from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.keywords import public
 from hetldp_bounds.statements.definitions import Definition
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
-from hetldp_bounds.statements.notation import at_least, at_most, equal, named
+from hetldp_bounds.statements.notation import at_least, at_most, equal, named, symbolic
 from hetldp_bounds.symbols import beta, t
-from hetldp_bounds.tools.contraction import KL, MEANINGS, Contraction, contract_tv
-from hetldp_bounds.tools.instances import Pair, symbolic
+from hetldp_bounds.tools.contraction import KL, MEANINGS, Contraction, contract_tv, contracted
+from hetldp_bounds.tools.instances import Pair
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Risk:
         return self.loss._repr_markdown_()
 
 
+@public()
 def assouad(
     neighbours: Pair,
     axes: Any,
@@ -53,7 +55,7 @@ def assouad(
     axes, tv = symbolic(axes, "axes"), symbolic(tv, "tv")
     if not (tv.is_number and 0 < tv < 1):
         raise InputError(f"tv is {tv}, but it must lie between 0 and 1")
-    reports = contraction(neighbours)
+    reports = contracted(neighbours, contraction)
     size = neighbours.widest(reports.expression, 2 * tv**2)
     gap = neighbours.gap.xreplace({neighbours.size: size})
     loss = axes * gap**2 * (1 - tv) / 4
@@ -76,15 +78,20 @@ def assouad(
         Definition(delta, "the least mean squared error on the hypercube"),
     ]
     where += [Definition(axes, "the number of axes of the hypercube")] if choose else []
-    derivation = Derivation(loss, steps, reports.hypotheses + whole, reports.sums, choose, where)
+    derivation = Derivation(
+        loss, steps, neighbours.hypotheses + reports.hypotheses + whole, reports.sums, choose, where
+    )
     return Risk(derivation, sp.sqrt(axes) * gap)
 
 
+@public()
 def expectation_to_quantile(risk: Risk, phi: Any) -> Derivation:
     """Turn a mean squared error into the quantile `phi` times the diameter, for β small enough.
 
     The method is that of Ma, Verchand and Samworth (2024), Theorem 8.
     """
+    if not isinstance(risk, Risk):
+        raise InputError(f"risk is {quoted(risk)}, but it must be a Risk, as `assouad` returns")
     phi, loss = symbolic(phi, "phi"), risk.loss
     limit = (loss.expression / risk.diameter**2 - phi**2) / (1 + phi) ** 2
     if not phi.is_positive or limit.is_nonpositive:

@@ -3,23 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.statements.derivation import Hypothesis
+from hetldp_bounds.statements.notation import symbolic
 
-
-def symbolic(value: Any, place: str) -> Any:
-    """Return a number or a sympy expression as sympy. Text is refused, and never evaluated."""
-    if isinstance(value, sp.Expr):
-        return value
-    if isinstance(value, int | float) and not isinstance(value, bool) and value == value:
-        return (
-            sp.Rational(repr(value)) if abs(value) < float("inf") else sp.oo * int(sp.sign(value))
-        )
-    raise InputError(f"{place} is {quoted(value)}, but it must be a number or a sympy expression")
+if TYPE_CHECKING:
+    from hetldp_bounds.tools.models import Model
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +30,8 @@ class Pair:
         The largest size at which both are distributions of the problem.
     tv, kl
         Upper bounds on their total variation and KL divergence. A contraction needs one of them.
+    hypotheses
+        What any other symbols must satisfy.
     """
 
     gap: Any
@@ -43,6 +39,7 @@ class Pair:
     largest: Any = 1
     tv: Any = None
     kl: Any = None
+    hypotheses: tuple[Hypothesis, ...] = ()
 
     def __post_init__(self) -> None:
         if not (isinstance(self.size, sp.Symbol) and self.size.is_positive):
@@ -50,6 +47,8 @@ class Pair:
         for name in ("gap", "largest", "tv", "kl"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, symbolic(value, name))
+                if getattr(self, name).is_extended_negative:
+                    raise InputError(f"{name} is {value}, but it cannot be negative")
 
     @classmethod
     def on_outcomes(
@@ -67,21 +66,39 @@ class Pair:
         kl = sum((change**2 / q for change, q in moved), sp.S.Zero)
         return cls(gap=gap, size=size, largest=largest, tv=tv, kl=kl)
 
+    @classmethod
+    def from_model(
+        cls, model: Model, first: Any, second: Any, *, size: Any, largest: Any = 1, gap: Any = None
+    ) -> Pair:
+        """Return the pair of a Model's laws at two values of its parameter, which depend on `size`.
+
+        Its `tv` and `kl` are computed: in closed form where one is found, and otherwise by
+        quadrature, rounded up. The target is the parameter itself, unless a `gap` is given.
+        """
+        from hetldp_bounds.tools.divergences import between
+
+        first, second = symbolic(first, "first"), symbolic(second, "second")
+        pair = cls(gap=abs(first - second) if gap is None else gap, size=size, largest=largest)
+        tv, kl, hypotheses = between(model, first, second, size, pair.largest)
+        return replace(pair, tv=tv, kl=kl, hypotheses=hypotheses)
+
     def widest(self, divergence: Any, level: Any) -> Any:
-        """Return the largest size up to which `divergence` stays at or below `level`."""
+        """Return the largest size up to which `divergence` stays at or below `level`.
+
+        Where that has no closed form, it is a function `size_max`, which is evaluated numerically.
+        """
         size = self.size
         factor, shape = divergence.as_independent(size, as_Add=False)
         base, power = shape.as_base_exp()
         if base == size and power.is_positive:
             return sp.Min(self.largest, (level / factor) ** (1 / power))
-        room = sp.Dummy(positive=True)
-        try:
-            roots = sp.solve(sp.together(shape) - room, size)
-        except NotImplementedError:
-            roots = []
-        if len(roots) != 1 or not roots[0].is_positive or sp.limit(shape, size, 0) != 0:
-            raise InputError(
-                f"the divergence {quoted(shape)} must rise from 0 and have one positive root in "
-                f"{size}: give the pair a simpler bound as tv or kl"
-            )
-        return sp.Min(self.largest, roots[0].xreplace({room: level / factor}))
+        from hetldp_bounds.tools.sizes import largest_size
+
+        return largest_size(shape, size, level / factor, self.largest)
+
+
+def checked_pair(pair: Any) -> Pair:
+    """Return `pair`, which must be a Pair."""
+    if not isinstance(pair, Pair):
+        raise InputError(f"the pair is {quoted(pair)}, but it must be a tools.Pair")
+    return pair

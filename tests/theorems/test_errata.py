@@ -49,6 +49,10 @@ def test_e7_the_vector_rates_do_not_meet():
         hb.catalog[n].expression.subs(values) ** 2 for n in ("duchi_rate", "vector_lower_rate")
     )
     assert (float(upper), float(lower)) == pytest.approx((1, 0.0103), rel=1e-3)
+    rates = hb.compare("duchi_rate", "vector_lower_rate")
+    values |= {s.n: 10**4, s.eps: 1, **dict.fromkeys(rates.constants, 1)}
+    assert float(rates.ratio.subs(values) ** 2) == pytest.approx(1 / 0.0103, rel=1e-3)
+    assert not rates.limit_conditions[-1].relation.subs(values)
 
 
 @pytest.mark.parametrize(("error", "needs_users"), [(1, True), (1.0000001, False)])

@@ -3,23 +3,15 @@
 The numbered steps are those of docs/proofs/birge_lower.md.
 """
 
-import math
-from typing import Any
-
 import sympy as sp
 
 from hetldp_bounds.core.case import Case
+from hetldp_bounds.core.special import binary_divergence
 from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Step
 from hetldp_bounds.statements.notation import at_least
 from hetldp_bounds.symbols import beta
 from hetldp_bounds.theorems.histogram.spikes import Need, Symbols, spike_bound
-
-
-def binary_divergence(miss: Any, items: Any, log: Any = math.log) -> Any:
-    """Return kl(1 − β, β/d), for numbers or, with sympy's `log`, for symbols."""
-    hit = (1 - miss) * (log(1 - miss) + log(items) - log(miss))
-    return hit + miss * log(miss / (1 - miss / items))
 
 
 def _needed(case: Case, items: int, _: float) -> Need:

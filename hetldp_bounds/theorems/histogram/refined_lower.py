@@ -13,12 +13,11 @@ from scipy.special import log_ndtr, ndtr
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.core.special import BERRY_ESSEEN, lowest
+from hetldp_bounds.core.special import BERRY_ESSEEN, binary_divergence, lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Step
 from hetldp_bounds.symbols import beta, eps_max
-from hetldp_bounds.theorems.histogram.birge_lower import binary_divergence
 from hetldp_bounds.theorems.histogram.spikes import (
     Need,
     Symbols,

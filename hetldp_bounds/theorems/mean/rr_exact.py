@@ -29,6 +29,7 @@ from hetldp_bounds.theorems.mean import rr_saddlepoint
 _REACH = {False: (10**6, 50_000), True: (10**7, 500_000)}
 # A lattice point this close to θ ± t, relatively, is a tie, and a tie is a miss.
 _TIE = 1e-13
+_ONE_TIER = "one ε above 0"
 
 
 def _setting(case: Case) -> tuple[float, float, float]:
@@ -163,7 +164,7 @@ def _derive() -> Derivation:
         ),
         Step("The worst p is at an end of its range, or where y_lo or y_hi jumps.", statement),
     )
-    return Derivation(statement, steps, where=let)
+    return Derivation(statement, steps, (Hypothesis(_ONE_TIER, no.equal(no.J, 1)),), where=let)
 
 
 BOUND = Bound(
@@ -176,7 +177,7 @@ BOUND = Bound(
     status="exact",
     mechanism="rr",
     needs=(
-        Hypothesis("one ε above 0", test=lambda case: len(case.sample.eps) == 1),
+        Hypothesis(_ONE_TIER, test=lambda case: len(case.sample.eps) == 1),
         Hypothesis("a smaller study (--tight takes more)", test=_affordable),
     ),
     derive=_derive,
