@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -61,6 +62,8 @@ def main() -> None:
             spell_out_on(stream)
     # The arrays here are small, and idle linear-algebra threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing sympy makes many objects that last, and searching them for garbage is wasted.
+    gc.set_threshold(50_000)
     if sys.stdout is None:
         _fail("the answer cannot be written: standard output is closed")
     try:

@@ -46,8 +46,9 @@ class Pair:
             raise InputError(f"size is {quoted(self.size)}, but it must be a positive sympy symbol")
         for name in ("gap", "largest", "tv", "kl"):
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, symbolic(value, name))
-                if getattr(self, name).is_extended_negative:
+                object.__setattr__(self, name, value := symbolic(value, name))
+                # The first test spares every plan the second, which is slow.
+                if value.could_extract_minus_sign() and value.is_extended_negative:
                     raise InputError(f"{name} is {value}, but it cannot be negative")
 
     @classmethod
