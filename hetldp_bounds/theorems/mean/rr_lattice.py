@@ -206,7 +206,11 @@ def _affordable(case: Case) -> bool:
 def _derive() -> Derivation:
     let = Definitions()
     eta = define_eta(let)
-    tail = let.index("l", "1 for the upper tail on the worst cell, and 2 on its mirror image")
+    tail = let.index(
+        "l",
+        "1 for the upper tail on a cell of means, and 2 on its mirror image; the bound is for the "
+        "means in that cell, and a claim needs it to be β or less on every cell",
+    )
     low = let("a", "the least mean in that cell", by=tail)[tail]
     high = let("b", "the largest mean in that cell", by=tail)[tail]
     p = let("p", "the chance of the report +1 at the mean b", (1 + eta * high) / 2, by=(tail, j))
