@@ -18,6 +18,7 @@ FIGURES = {
     "mechanisms": ("1", {"task": "histogram"}),
     "heterogeneity": (MIX, {"error": 0.02}),
     "weights": (MIX, {"error": 0.02}),
+    "power": ("0.5:60%,2:30%,4:10%", {"baseline": 0.2, "alternative": 0.25, "groups": 2}),
 }
 
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hetldp_bounds.inputs.privacy import Privacy
     from hetldp_bounds.inputs.surveys import design
     from hetldp_bounds.planning.answers import bounds, plan
+    from hetldp_bounds.planning.detection.answers import power
     from hetldp_bounds.planning.formulas import formula
     from hetldp_bounds.planning.ratios import compare
     from hetldp_bounds.statements.bound import Bound
@@ -43,6 +44,7 @@ __all__ = [
     "mechanisms",
     "plan",
     "plots",
+    "power",
     "symbols",
     "tools",
     "validate",
@@ -65,6 +67,7 @@ _HOMES = {
     "estimate": ".estimation.estimating",
     "formula": ".planning.formulas",
     "plan": ".planning.answers",
+    "power": ".planning.detection.answers",
     "validate": ".validation.validating",
 }
 

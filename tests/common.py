@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 MIX = "0.1:60%,0.5:30%,1:10%"
+WIDE = "0.5:60%,2:30%,4:10%"
 
 
 def by_name(answer, key):

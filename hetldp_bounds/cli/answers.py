@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from hetldp_bounds.cli.flags import FLAGS, QUESTION, take_users, takes
+from hetldp_bounds.cli.flags import FLAGS, QUESTION, SURVEY, take_users, takes
 from hetldp_bounds.cli.output import emit, progress_bar
 
 
-@takes(*QUESTION, "all", "json", error=FLAGS["error"]._replace(required=True))
+@takes(*QUESTION, *SURVEY, "all", "json", error=FLAGS["error"]._replace(required=True))
 def plan(**given: Any) -> None:
     """How many users are necessary, and how many sufficient.
 

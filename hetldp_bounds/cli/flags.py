@@ -54,6 +54,24 @@ FLAGS = {
     "tight": Flag("Spend more time for a narrower bracket, on a few tiers.", type=bool),
     "max_bits": Flag("Leave out mechanisms that send more bits a user.", "B", parse_count),
     "weights": Flag("optimal (the default), or population: each user alike.", "RULE"),
+    "baseline": Flag(
+        "The value under the null; with two groups, the first group's.", "P0", parse_number
+    ),
+    "alternative": Flag("The true value to detect; a value, not a difference.", "P1", parse_number),
+    "groups": Flag("1 (the default), against a known value; or 2.", "G", parse_count),
+    "power": Flag("The chance of detecting the alternative. Default: 0.8.", "P", parse_number),
+    "alpha": Flag("The level of the test. Default: 0.05.", "A", parse_number),
+    "sides": Flag(
+        "2 (the default), which gives each direction half the level; or 1.", "S", parse_count
+    ),
+    "ratio": Flag("The second group's size over the first's. Default: 1.", "R", parse_number),
+    "direction": Flag("up (the default) or down: the side of the baseline to look on.", "WAY"),
+    "response_rate": Flag("The share of those invited who answer.", "R", parse_number),
+    "design_effect": Flag("Of clustering, as it would be for direct answers.", "D", parse_number),
+    "population_size": Flag(
+        "The people who are drawn from, without replacement.", "N", parse_count
+    ),
+    "explain": Flag("Print a paragraph for a protocol or a grant, and no tables.", type=bool),
     "seed": Flag("The seed of the simulation. Default: 0.", "S", parse_count),
     "column": Flag("A file's ε column, by name or number.", "NAME"),
     "count_column": Flag("A file's column of counts or shares, or none.", "NAME"),
@@ -66,6 +84,8 @@ FLAGS = {
     "json": Flag("Print one JSON object, and nothing else.", type=bool),
 }
 FILE = ("column", "count_column", "decimal", "sheet", "encoding", "ignore_rows", "keep_totals")
+TEST = ("baseline", "alternative", "groups", "power", "alpha", "sides", "ratio", "direction")
+SURVEY = ("response_rate", "design_effect", "population_size", "explain")
 QUESTION = (
     *("eps", "error", "n", "task", "beta", "confidence", "range", "mean_within", "dim", "radius"),
     *("mechanism", "grade", "bound", "tight", "max_bits", "weights", *FILE),

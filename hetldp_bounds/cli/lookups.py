@@ -4,7 +4,7 @@ from typing import Any
 
 import typer
 
-from hetldp_bounds.cli.flags import FILE, FLAGS, QUESTION, Flag, take_users, takes
+from hetldp_bounds.cli.flags import FILE, FLAGS, QUESTION, TEST, Flag, take_users, takes
 from hetldp_bounds.cli.output import emit, show
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.text.numbers import parse_count
@@ -18,6 +18,7 @@ def _one_eps(text: str, place: str) -> float:
 
 @takes(
     *(name for name in QUESTION if name not in ("bound", "grade")),
+    *TEST,
     "json",
     eps=FLAGS["eps"]._replace(required=False),
     task=FLAGS["task"]._replace(help="By default, the bound's own task."),

@@ -1,5 +1,6 @@
 """The command `plot`."""
 
+import inspect
 import os
 import sys
 from contextlib import suppress
@@ -8,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hetldp_bounds.cli.flags import QUESTION, Flag, take_users, takes
+from hetldp_bounds.cli.flags import FILE, QUESTION, TEST, Flag, take_users, takes
 from hetldp_bounds.cli.output import emit, progress_bar, show
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.inputs.text.numbers import parse_count, parse_pair
@@ -25,11 +26,12 @@ KINDS = {
     "mechanisms": (*_CURVE, "dims"),
     "heterogeneity": (),
     "weights": (),
+    "power": _CURVE,
 }
 
 
 @takes(
-    *(*QUESTION, "seed", "json"),
+    *(*QUESTION, *TEST, "seed", "json"),
     out=Flag("Write the figure to this .png, .svg or .pdf file.", "FILE"),
     data=Flag("Write its numbers to this .csv file.", "FILE"),
     span=Flag("The two ends of the x-axis.", "LO,HI", parse_pair),
@@ -46,7 +48,10 @@ def plot(
     from hetldp_bounds.plots import layout, saving
 
     checks.one_of(kind, KINDS, "the kind of plot")
-    foreign = {name: given.get(name) for name in (*_SIMULATED, "dims") if name not in KINDS[kind]}
+    numbers = getattr(plots, kind.replace("-", "_") + "_data")
+    taken = {*inspect.signature(numbers).parameters, "eps", *FILE, "out", "data", "json"}
+    taken -= {*_SIMULATED, "dims"} - {*KINDS[kind]}
+    foreign = {name.replace("_", "-"): value for name, value in given.items() if name not in taken}
     layout.refuse(kind, "which has no use for it", **foreign)
     as_json = given.pop("json", False)
     targets = {
@@ -60,7 +65,7 @@ def plot(
 
     users = take_users(given)
     with progress_bar() as progress:
-        data = getattr(plots, kind.replace("-", "_") + "_data")(users, progress=progress, **given)
+        data = numbers(users, progress=progress, **given)
     contents = {
         file: saving.table(data) if flag == "data" else _image(data, ending)
         for flag, (file, ending) in targets.items()

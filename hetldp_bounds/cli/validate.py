@@ -4,14 +4,14 @@ from typing import Any
 
 import typer
 
-from hetldp_bounds.cli.flags import QUESTION, Flag, take_users, takes
+from hetldp_bounds.cli.flags import QUESTION, TEST, Flag, take_users, takes
 from hetldp_bounds.cli.output import emit, progress_bar
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.text.numbers import parse_count
 
 
 @takes(
-    *(*QUESTION, "seed", "json"),
+    *(*QUESTION, *TEST, "seed", "json"),
     trials=Flag(
         "Trials of each simulation. Default: as β needs, within seconds.", "K", parse_count
     ),
@@ -21,8 +21,8 @@ from hetldp_bounds.inputs.text.numbers import parse_count
 def validate(**given: Any) -> None:
     """Whether simulation agrees with each bound. The exit status is 1 if one is refuted.
 
-    With --error: each bound's chance of missing by that much is checked. Ctrl-C reports the
-    trials done so far.
+    With --error: each bound's chance of missing by that much is checked. With --baseline: the size
+    and the power of that test are. Ctrl-C reports the trials done so far.
     """
     from hetldp_bounds.validation.validating import validate
 

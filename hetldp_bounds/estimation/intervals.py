@@ -11,18 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hetldp_bounds.core.binomial import MOST_EXACT, log_tail
+from hetldp_bounds.core.lattice import MOST_WORK, binomial_windows, fits_a_lattice, summed_tail
 from hetldp_bounds.core.roots import edge
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.core.special import bisect
-from hetldp_bounds.estimation.lattice import lattice_tail
 from hetldp_bounds.estimation.study import Study
 from hetldp_bounds.theorems.lemmas.tails import upper_tail
 
 _MOST_SEARCHED_TIERS = 2048
 _MOST_SEARCHED_ITEMS = 256
 _BATCH = 2**16
-# The most items, tiers and users for a lattice, and the most multiplications for one tail.
-_LATTICE_ITEMS, _LATTICE_TIERS, _LATTICE_USERS, _LATTICE_WORK = 64, 300, 10**7, 6e7
+_LATTICE_ITEMS = 64
 
 
 class Ends(NamedTuple):
@@ -44,8 +43,7 @@ def intervals(study: Study, heads: Array, level: float, *, own_means: bool = Fal
         method, ends = "clopper_pearson", [_exact_ends(*side, level) for side in sides]
     else:
         method, ends = "tilted", [_tilted_ends(*side, level, own_means) for side in sides]
-        small = len(study.users) <= _LATTICE_TIERS and study.users.sum() <= _LATTICE_USERS
-        if small and len(heads) <= _LATTICE_ITEMS and not own_means:
+        if fits_a_lattice(study.users) and len(heads) <= _LATTICE_ITEMS and not own_means:
             raised = [_raised(*side, level, end) for side, end in zip(sides, ends, strict=True)]
             if not np.array_equal(raised, ends):
                 method, ends = "lattice", raised
@@ -102,9 +100,23 @@ def _log_tails(study: Study, gaps: Array, f: Array, own_means: bool) -> Array:
     return found
 
 
+def lattice_tail(study: Study, heads: Array, f: float, left_out: float, most_work: float) -> float:
+    """Bound the chance at frequency f of a weighted count at least that of `heads`, one row.
+
+    Counts with a total chance of `left_out` are not summed, and that chance is added.
+    """
+    up, down = (chances[0] for chances in study.coins.chances(np.array([f])))
+    return (
+        summed_tail(
+            binomial_windows(study.users, study.coins.weight, up, down, left_out), heads, most_work
+        )
+        + left_out
+    )
+
+
 def _raised(study: Study, heads: Array, level: float, proved: Array) -> Array:
     """Return the lower ends `proved`, each raised as far as the lattice allows."""
-    work = _LATTICE_WORK / max(len(heads) / 4, 1)
+    work = MOST_WORK / max(len(heads) / 4, 1)
 
     def end(row: Array, low: float, top: float) -> float:
         def frequency(x: float) -> float:

@@ -55,6 +55,8 @@ class Privacy:
     warnings: tuple[str, ...] = ()
     # Whether some ε was given as a yes/no survey design.
     _has_designs: bool = False
+    # The text that these users were parsed from, for an explanation to repeat.
+    _typed: str | None = None
     # After `resized`: ½Σ|count/n − share|, by which the whole counts miss the shares before it.
     _share_gap: float = 0.0
 
@@ -64,7 +66,7 @@ class Privacy:
         """Read a list, counts or shares from text, as `--eps` does. It never opens a file."""
         if not isinstance(text, str):
             raise InputError(f"Privacy.parse takes text, not {quoted(type(text).__name__)}")
-        return cls._from_tiers(parse_tiers(text))
+        return replace(cls._from_tiers(parse_tiers(text)), _typed=text.strip())
 
     @classmethod
     @public()
@@ -172,7 +174,7 @@ class Privacy:
             "_eps_to": self._eps_to[held],
             "_bins": {},
         }
-        return replace(self, n=n, _cumulative=cumulative, _share_gap=gap, **changes)
+        return replace(self, n=n, _cumulative=cumulative, _share_gap=gap, _typed=None, **changes)
 
     def scaled(self, factor: float) -> Privacy:
         """Return the same users with every ε multiplied by `factor`."""
@@ -180,7 +182,7 @@ class Privacy:
         with np.errstate(over="ignore"):
             eps = self.eps * factor
             eps_to = eps if self._eps_to is self.eps else self._eps_to * factor
-        return replace(self, eps=eps, _eps_to=eps_to, _bins={})
+        return replace(self, eps=eps, _eps_to=eps_to, _bins={}, _typed=None)
 
     @property
     def counts(self) -> Array | None:
@@ -243,16 +245,19 @@ class Privacy:
         return Sample(self.eps[held], counts / max(n, 1), float(n), counts)
 
     @cached_property
+    def _shortfall(self) -> Array:
+        """The most by which the whole count of the first j tiers falls short of its share."""
+        shortfall: Array = np.broadcast_to(1.0, self.eps.shape)
+        if len(self.eps) > 64:
+            return shortfall
+        total = int(self._cumulative[-1])
+        return shortfall - [math.gcd(int(part), total) / total for part in self._cumulative]
+
+    @cached_property
     def _growing(self) -> Sample:
         """The whole counts at every size from some n on; `resized` sets that n."""
         told = int(np.count_nonzero(self.eps >= LEAST_EPS))
-        total = int(self._cumulative[-1])
-        shortfall: Array = np.broadcast_to(1.0, self.eps.shape)
-        if len(self.eps) <= 64:
-            shortfall = shortfall - [
-                math.gcd(int(part), total) / total for part in self._cumulative
-            ]
-        return Sample(self.eps[:told], self.shares[:told], 1.0, shortfall=shortfall[:told])
+        return Sample(self.eps[:told], self.shares[:told], 1.0, shortfall=self._shortfall[:told])
 
     def __str__(self) -> str:
         if len(self.eps) > 8:

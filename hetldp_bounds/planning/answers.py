@@ -9,8 +9,10 @@ from typing import Any
 from hetldp_bounds.channels.base import Channel
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.keywords import public
-from hetldp_bounds.inputs.privacy import Users
+from hetldp_bounds.inputs.privacy import Users, as_privacy
+from hetldp_bounds.planning import fieldwork
 from hetldp_bounds.planning.comparison import Comparison, Progress
+from hetldp_bounds.planning.explaining import explanation
 from hetldp_bounds.planning.findings import Miss
 from hetldp_bounds.planning.notes import assumptions, notes
 from hetldp_bounds.planning.options import question_options
@@ -40,6 +42,10 @@ def plan(
     tight: bool = False,
     max_bits: int | None = None,
     weights: str = "optimal",
+    response_rate: float | None = None,
+    design_effect: float | None = None,
+    population_size: int | None = None,
+    explain: bool = False,
     all: bool = False,
     progress: Progress | None = None,
 ) -> Plan:
@@ -78,6 +84,15 @@ def plan(
         Leave out the mechanisms that send more bits than this for one user.
     weights : {"optimal", "population"}
         The second gives every user the same weight, and stays unbiased when the tiers differ.
+    response_rate : float, optional
+        The share of those invited who answer. This and the next two fill in the result's `field`,
+        and leave its other numbers as they are.
+    design_effect : float, optional
+        The design effect of clustering, as it would be for direct answers.
+    population_size : int, optional
+        The number of people from whom the users are drawn without replacement.
+    explain : bool
+        Give a paragraph for a protocol or a grant, and print it in place of the tables.
     all : bool
         Print every mechanism and every bound, and not just the best. The result holds them anyway.
     progress : callable, optional
@@ -91,20 +106,28 @@ def plan(
     """
     if error is None:
         raise InputError("--error is missing, but a plan needs a target")
+    users = as_privacy(users)
     privacy, question, chosen = prepare(users, n, question_options(locals()))
+    survey = fieldwork.checked(
+        response_rate, design_effect, population_size, n_is_given=n is not None
+    )
     unknown = USERS if n is None else FACTOR
     found = Comparison(privacy, question, chosen, unknown, progress)
     without = None
     if question.weights == "population":
         uppers = [each for each in chosen if each.side == "upper"]
         without = Comparison(privacy, replace(question, weights="optimal"), uppers, unknown).upper
-    return Plan(
+    field = survey and fieldwork.fieldwork(survey, found, found.upper.n)
+    answer = Plan(
         solved_for=unknown.field,
         necessary=found.lower,
         sufficient=found.upper,
         with_optimal_weights=without,
+        field=field,
         **_shared(found, all),
     )
+    answer = replace(answer, warnings=(*answer.warnings, *(field._warnings if field else ())))
+    return replace(answer, explanation=explanation(answer, found, users)) if explain else answer
 
 
 @public()

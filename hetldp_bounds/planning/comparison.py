@@ -16,6 +16,7 @@ from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.solver import Solver
 from hetldp_bounds.planning.unknowns import ERROR, Unknown
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.scope import ANY
 
 Progress = Callable[[str, float], None]
 
@@ -76,6 +77,7 @@ class Comparison:
             first_passing=solution.first_passing,
             parameters=dict(solution.parameters),
             reason=solution.reason,
+            covers=bound.scope.name if bound.side == "lower" else None,
             _bound=bound,
             **unknown.put(value, self.solver.privacy, question)._asdict(),
         )
@@ -132,7 +134,9 @@ class Comparison:
         if ranked := self.ranked("lower"):
             return ranked[0]
         nothing = 0 if self.unknown.is_count else 0.0
-        return self._without_bound("lower", nothing, "no lower bound in use rules anything out")
+        return self._without_bound(
+            "lower", nothing, "no lower bound in use rules anything out", covers=ANY.name
+        )
 
     @cached_property
     def upper(self) -> Finding:

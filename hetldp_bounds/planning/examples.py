@@ -98,6 +98,8 @@ def example(bound: Bound, users: Privacy, question: Question, *, n_is_given: boo
     """
     if bound.grade == "rate":
         raise NoExample("its constant c is open")
+    if question.error == 0:
+        raise NoExample("there is no effect to detect")
     planning = question.error is not None and not n_is_given
     if not planning:
         counted(users)

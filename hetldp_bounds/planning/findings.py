@@ -9,6 +9,7 @@ from typing import Any
 from hetldp_bounds.channels.base import Channel, Settings
 from hetldp_bounds.core.json_data import public_fields
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.scope import ANY, SCOPES, Scope
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +18,8 @@ class Finding:
 
     One of the four was solved for. It is None, with a `reason`, where the bound gives no number.
     `parameters` are the values that the search chose, with the data scaled to [−1, 1] or the
-    unit ball; among them are the mechanism's `weights`, `balance`, `shift` and `rows`.
+    unit ball; among them are the mechanism's `weights`, `balance`, `shift` and `rows`. A lower
+    finding `covers` the protocols that are "non-interactive", that are "sequential", or "any".
     """
 
     bound: str | None
@@ -34,11 +36,17 @@ class Finding:
     first_passing: int | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
     reason: str | None = None
+    covers: str | None = None
     _bound: Bound | None = field(default=None, repr=False, compare=False)
 
     @property
     def name(self) -> str | None:
         return self.bound
+
+    @property
+    def _scope(self) -> Scope:
+        """The protocols that a lower finding covers. One that rules nothing out covers them all."""
+        return SCOPES[self.covers] if self.covers else ANY
 
     @property
     def _channel(self) -> Channel:

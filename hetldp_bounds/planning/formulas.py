@@ -15,8 +15,9 @@ from hetldp_bounds.display.notebook import as_html, as_markdown
 from hetldp_bounds.display.result import Result
 from hetldp_bounds.display.words import probability
 from hetldp_bounds.inputs.privacy import Privacy, Users
+from hetldp_bounds.planning.detection.answers import prepare_power
 from hetldp_bounds.planning.examples import NoExample, example
-from hetldp_bounds.planning.options import QuestionOptions
+from hetldp_bounds.planning.options import FormulaOptions, HypothesisOptions
 from hetldp_bounds.planning.preparation import lookup, prepare
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.results import describe, echo
@@ -27,7 +28,7 @@ from hetldp_bounds.statements.derivation import latex as to_latex
 from hetldp_bounds.statements.glossary import meanings
 from hetldp_bounds.statements.printing import text
 from hetldp_bounds.statements.sources import label_in
-from hetldp_bounds.tasks.registry import TASKS
+from hetldp_bounds.tasks.registry import CATALOG_TASKS, TASKS
 from hetldp_bounds.theorems.registry import bounds_of_own, catalog
 
 if TYPE_CHECKING:
@@ -174,7 +175,10 @@ def _claims(bound: Bound) -> list[str]:
     said = (_ABOUT_THE_MISS if left == no.miss else kind).get(
         bound.side, "This is an approximation, and proves nothing."
     )
-    lines = [TASKS[bound.task].standard_form_text, said.format(protocol=bound.scope.protocols)]
+    lines = [
+        CATALOG_TASKS[bound.task].standard_form_text,
+        said.format(protocol=bound.scope.protocols),
+    ]
     if bound.derivation.general is not None:
         lines.append("The first line is for the usual question, and the second for every one.")
     if bound.derivation.schematic:
@@ -182,7 +186,7 @@ def _claims(bound: Bound) -> list[str]:
     return lines
 
 
-@public(QuestionOptions)
+@public(FormulaOptions)
 def formula(
     name: str | Bound | None = None,
     *,
@@ -190,7 +194,7 @@ def formula(
     steps: bool = False,
     users: Users | None = None,
     n: int | None = None,
-    **options: Unpack[QuestionOptions],
+    **options: Unpack[FormulaOptions],
 ) -> Formula:
     """Return the list of bounds; or one, with its symbols, hypotheses, source and derivation.
 
@@ -203,7 +207,7 @@ def formula(
     users, n, **options
         A question, as for `plan`, on which to work an example. With `error` the example is the
         plan's answer, and without it that of `bounds`. With both `error` and `n`, nothing is solved
-        for. The task is by default the bound's own.
+        for. The task is by default the bound's own. A bound on a test takes the options of `power`.
     """
     asked = [*(["n"] if n is not None else []), *options]
     if name is None:
@@ -220,7 +224,7 @@ def formula(
             )
         return Formula(bounds[0], latex, steps, _bounds=bounds)
 
-    privacy, question, _ = prepare(users, n, {"task": bounds[0].task, **options})
+    privacy, question = _question(bounds[0], users, n, dict(options))
     examples: dict[Bound, Worked | str] = {}
     for bound in bounds:
         if bound.task != question.catalog_task:
@@ -233,6 +237,25 @@ def formula(
         except NoExample as reason:
             examples[bound] = str(reason)
     return Formula(bounds[0], latex, steps, question._warnings, bounds, question, privacy, examples)
+
+
+def _question(
+    bound: Bound, users: Users, n: int | None, options: dict[str, Any]
+) -> tuple[Privacy, Question]:
+    """Check the question of an example, which is about a test if the bound is."""
+    about_a_test, of_a_test = bound.task not in TASKS, HypothesisOptions.__annotations__.keys()
+    wrong = (
+        options.keys() - {*of_a_test, "task", "range"}
+        if about_a_test
+        else options.keys() & of_a_test
+    )
+    for option in sorted(wrong):
+        kinds = ("an estimate", "a test")[:: 1 if about_a_test else -1]
+        flag = option.replace("_", "-")
+        raise InputError(f"--{flag} is for {kinds[0]}, but {bound.name} is about {kinds[1]}")
+    if about_a_test:
+        return prepare_power(users, n, {"baseline": None, **options})[:2]
+    return prepare(users, n, {"task": bound.task, **options})[:2]
 
 
 def _named(name: str | Bound, mechanism: Any) -> tuple[Bound, ...]:

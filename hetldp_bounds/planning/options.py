@@ -31,3 +31,20 @@ class QuestionOptions(TypedDict, total=False):
 def question_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Return those of a function's arguments that describe its question."""
     return {name: arguments[name] for name in QuestionOptions.__annotations__ if name in arguments}
+
+
+class HypothesisOptions(TypedDict, total=False):
+    """The docstring of `power` explains each of these."""
+
+    baseline: float
+    alternative: float | None
+    groups: int
+    power: float | None
+    alpha: float
+    sides: int
+    ratio: float | None
+    direction: str | None
+
+
+class FormulaOptions(QuestionOptions, HypothesisOptions, total=False):
+    """The question of a worked example, which is about an estimate or about a test."""

@@ -30,7 +30,7 @@ def prepare(
     question = replace(
         question,
         bound=tuple(bound.name for bound in named),
-        _warnings=(*population.warnings, *_doubts(population, question, options)),
+        _warnings=tuple(doubts(population, question, options)),
     )
     sample = population if n is None else population.resized(n)
     if question.weights == "population":
@@ -74,14 +74,16 @@ def _clash(bound: Bound, question: Question) -> str | None:
     return None
 
 
-def _doubts(users: Privacy, question: Question, options: Mapping[str, Any]) -> Iterable[str]:
+def doubts(users: Privacy, question: Question, options: Mapping[str, Any]) -> Iterable[str]:
     """Yield a warning for each way in which the question may not be the one that was meant."""
+    yield from users.warnings
     if users._has_designs and (warning := question.estimand.yes_no_warning(**options)):
         yield warning
     # On [0, 1] and [−1, 1], and in the unit ball, a percentage has its usual meaning.
     if question.unit in (0.5, 1):
         return
-    typed = {"--error": [options.get("error")], "--mean-within": options.get("mean_within") or ()}
+    typed = {f"--{name}": [options.get(name)] for name in ("error", "baseline", "alternative")}
+    typed["--mean-within"] = options.get("mean_within") or []
     for flag, values in typed.items():
         for value in [value for value in values if isinstance(value, Percentage) and value][-1:]:
             yield (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.limits import LEAST_ERROR
 from hetldp_bounds.core.sample import Sample
+from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.tasks.base import StandardForm, Task
 from hetldp_bounds.tasks.registry import DEFAULT_TASK, TASKS, tasks_that
 
@@ -77,6 +78,19 @@ class Question:
 
     # Release 0.1.0 has these two under other names.
     family, blind_error = catalog_task, no_data_error
+
+    @property
+    def largest_error(self) -> float | None:
+        """The largest error that there is any point in asking about, if there is one."""
+        return None
+
+    def without_mechanism(self) -> Question:
+        """Return the same question for every mechanism, and every bound."""
+        return replace(self, mechanism=None, _channel=None, bound=(), grade=None, max_bits=None)
+
+    def sample(self, users: Privacy, n: int, growing: bool) -> Sample:
+        """Return n of `users`, who stand for every larger number too if the sample is `growing`."""
+        return users._growing.resized(n) if growing else users._whole(n)
 
     def case(
         self, sample: Sample, error: float, beta: float, side: str = "", share_gap: float = 0.0

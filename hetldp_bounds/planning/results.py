@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,7 @@ from hetldp_bounds.display.result import Result
 from hetldp_bounds.display.words import assumes, probability, rounded
 from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.planning import tables
+from hetldp_bounds.planning.fieldwork import Fieldwork
 from hetldp_bounds.planning.findings import Deployment, Finding, Miss, Tier
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.unknowns import MISS_CHANCE, Unknown
@@ -50,10 +51,13 @@ class _Answer(Result):
     def to_dict(self) -> dict[str, Any]:
         return {**super().to_dict(), "question": echo(self.question, self._users)}
 
-    def _details(self, best: Finding, remarks: list[str]) -> list[Block]:
+    def _details(
+        self, best: Finding, remarks: list[str], more: Sequence[Block] = ()
+    ) -> list[Block]:
         """Return what follows the bracket: remarks, the tiers, what to deploy, the assumptions."""
         unknown, remarks = self._unknown, [*remarks, *self.notes]
         blocks: list[Block] = ["\n".join(remarks)] if remarks else []
+        blocks += more
         if self.tiers:
             blocks.append(tables.tiers(self.tiers, weighted=best.mechanism is not None))
         if self._show_all:
@@ -85,24 +89,33 @@ class Plan(_Answer):
         Each mechanism that fits, best first.
     bounds : tuple of Finding
         What every bound in use says.
+    field : Fieldwork or None
+        The completed answers and the invitations, if the options of a real survey were given.
+    explanation : str or None
+        The paragraph that `explain` asked for.
     """
 
     solved_for: str
     necessary: Finding
     sufficient: Finding
     with_optimal_weights: Finding | None
+    field: Fieldwork | None = None
+    explanation: str | None = None
 
     def _blocks(self) -> list[Block]:
         question, counting = self.question, self._unknown.is_count
         roles = {name: getattr(self, name) for name in ("necessary", "approximate", "sufficient")}
-        return [
+        asked = (
             f"{'How many users' if counting else 'What factor on every ε'} does it take to "
             f"estimate {question.subject()},\nso that the {question.error_kind()} is below "
             f"{question.error:.15g} with probability at least {probability(question.beta)}?\n"
-            + describe(self._users, proportions=counting),
-            tables.bracket(self._unknown, roles),
-            *self._details(self.sufficient, list(self._remarks())),
-        ]
+            + describe(self._users, proportions=counting)
+        )
+        if self.explanation:
+            return [asked, self.explanation]
+        in_the_field = self.field._blocks() if self.field else []
+        details = self._details(self.sufficient, list(self._remarks()), in_the_field)
+        return [asked, tables.bracket(self._unknown, roles), *details]
 
     def _remarks(self) -> Iterator[str]:
         unknown, best = self._unknown, self.sufficient

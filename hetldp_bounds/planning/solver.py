@@ -81,7 +81,7 @@ class Solver:
         users, equally = self.users(bound, most, scale), question.weights == "population"
         if self.unknown.is_count:
             growing = n > 0 and not whole and (growing or _covers_larger_n(bound, users))
-            sample = users._growing.resized(n) if growing else users._whole(n)
+            sample = question.sample(users, n, growing)
             share_gap = privacy._share_gap_from(n) if equally else 0.0
         else:
             sample, share_gap = self._fixed_sample(users), privacy._share_gap
@@ -89,9 +89,9 @@ class Solver:
 
     def _fixed_sample(self, users: Privacy) -> Sample:
         if self.unknown.changes_eps:
-            return users._whole(users.n or 0)
+            return self.question.sample(users, users.n or 0, False)
         if users not in self._samples:
-            self._samples[users] = users._whole(users.n or 0)
+            self._samples[users] = self.question.sample(users, users.n or 0, False)
         return self._samples[users]
 
     def solve(self, bound: Bound, guess: Any = None) -> Solution:
@@ -172,7 +172,13 @@ class Solver:
         """Go down from `n`, from which on the anchor proves the target, while each size passes."""
         assert bound.anchor is not None
         parameters, passed = self._solved[bound.anchor].parameters, None
-        for _ in range(min(_MOST_SCANNED, n - 1)):
+        if bound.passing_from:
+            with np.errstate(all="ignore"):
+                n, parameters = (
+                    self._users_with(bound, bound.passing_from(self.case(bound, n)), n),
+                    {},
+                )
+        for _ in range(0 if bound.passing_from else min(_MOST_SCANNED, n - 1)):
             self.tick()
             case = self.case(bound, n - 1)
             if not np.array_equal(case.sample.counts, passed):  # type: ignore[arg-type]
@@ -190,13 +196,17 @@ class Solver:
             return None
         with np.errstate(all="ignore"):
             informative = bound.first_passing(case)
-        if informative is None:
-            return None
+        return informative and self._users_with(bound, informative, n)
+
+    def _users_with(self, bound: Bound, informative: int, most: int) -> int:
+        """Return the fewest users, up to `most`, among whom that many have an ε above 0."""
 
         def enough(size: int) -> float:
             return self.case(bound, size).sample.n_informative - informative + 0.5
 
-        return int(edge(enough, n, 1, n, holds_above=True, precision=1e-9, whole=True))
+        return int(
+            edge(enough, most, 1, most, holds_above=True, precision=1e-13, whole=True) or most
+        )
 
     def _failure(self, bound: Bound) -> str:
         if bound.side == "lower":

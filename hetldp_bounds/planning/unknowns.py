@@ -111,7 +111,8 @@ class _Error(Unknown):
     field = heading = noun = "error"
 
     def domain(self, privacy: Privacy, question: Question) -> Domain:
-        return Domain(1e-18 * question.unit, 0.1 * question.unit, 1e90 * question.unit)
+        unit, most = question.unit, question.largest_error
+        return Domain(1e-18 * unit, 0.1 * unit, most or 1e90 * unit, complete=most is not None)
 
     def start(self, guess: Any, usual: Any, question: Question, side: str) -> Any:
         # An error that was asked about goes first, so that an answer never just misses it.

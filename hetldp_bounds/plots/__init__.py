@@ -20,7 +20,8 @@ from hetldp_bounds.core.keywords import public
 from hetldp_bounds.inputs.privacy import Users
 from hetldp_bounds.plots import saving
 from hetldp_bounds.plots.choices import heterogeneity_data, mechanisms_data, weights_data
-from hetldp_bounds.plots.options import CurveOptions, MapOptions, StudyOptions
+from hetldp_bounds.plots.options import CurveOptions, MapOptions, PowerOptions, StudyOptions
+from hetldp_bounds.plots.powers import power_data
 from hetldp_bounds.plots.records import PlotData
 from hetldp_bounds.plots.sweeps import (
     error_vs_beta_data,
@@ -52,6 +53,8 @@ __all__ = [
     "mechanisms_data",
     "n_vs_error",
     "n_vs_error_data",
+    "power",
+    "power_data",
     "save",
     "weights",
     "weights_data",
@@ -106,6 +109,12 @@ def weights(users: Users, *, ax: Axes | None = None, **options: Unpack[StudyOpti
     return draw(weights_data(users, **options), ax=ax)
 
 
+@public(PowerOptions)
+def power(users: Users, *, ax: Axes | None = None, **options: Unpack[PowerOptions]) -> Axes:
+    """Draw a test's power against the number of users; or with no `alternative`, against that."""
+    return draw(power_data(users, **options), ax=ax)
+
+
 def draw(data: PlotData, *, ax: Axes | None = None) -> Axes:
     """Draw the numbers that a ``…_data`` function returned, on `ax` or in a new figure."""
     from matplotlib.axes import Axes
@@ -117,8 +126,12 @@ def draw(data: PlotData, *, ax: Axes | None = None) -> Axes:
     if not isinstance(ax, Axes | None):
         raise InputError(f"ax is {quoted(ax)}, but it must be one matplotlib Axes")
     ax = ax or canvas.new_axes()
-    bars = {"heterogeneity": charts.heterogeneity, "weights": charts.weights}
-    (charts.winners if data._is_map else bars.get(data.kind, curves.draw))(data, ax)
+    kinds = {
+        "heterogeneity": charts.heterogeneity,
+        "weights": charts.weights,
+        "power": curves.draw_power,
+    }
+    (charts.winners if data._is_map else kinds.get(data.kind, curves.draw))(data, ax)
     return ax
 
 

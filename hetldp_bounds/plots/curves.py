@@ -7,6 +7,7 @@ from itertools import cycle, groupby
 from typing import Any
 
 import numpy as np
+from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from hetldp_bounds.plots import canvas
@@ -45,8 +46,7 @@ def draw(data: PlotData, ax: Axes) -> None:
         entries.append((ax.plot(xs, ys, gid=series.name, **style)[0], series.label))
     if {"lower", "upper"} <= {series.name for series in shown}:
         ends = _values(data["lower"].y), _values(data["upper"].y)
-        band = ax.fill_between(xs, *ends, color=SKY, alpha=0.4, lw=0, gid="band", zorder=1.5)
-        entries.insert(2, (band, "the best possible lies in this band (proved)"))
+        entries.insert(2, _band(ax, xs, *ends))
     entries += _vacuous(ax, data, xs) + _marks(ax, data, xs)
     canvas.log_ticks(ax.xaxis)
     canvas.log_ticks(ax.yaxis)
@@ -57,6 +57,28 @@ def draw(data: PlotData, ax: Axes) -> None:
         ax.text(0.5, 0.5, "No number to draw", color=GREY, size=canvas.NORMAL, **middle)
     canvas.frame(ax, data, data.x_label, data.y_label)
     canvas.legend(ax, entries)
+
+
+def draw_power(data: PlotData, ax: Axes) -> None:
+    """Draw the band of a test's power, on linear axes."""
+    xs, entries = np.array(data.series[0].x, dtype=float), Entries()
+    styles = {"sufficient": "upper", "necessary": "lower", "approximate": "approximate"}
+    ys = {s.name: np.array([math.nan if y is None else y for y in s.y]) for s in data.series}
+    for series in data.series:
+        style = _STYLES[styles[series.name]]
+        entries.append((ax.plot(xs, ys[series.name], gid=series.name, **style)[0], series.label))
+    entries.insert(2, _band(ax, xs, ys["sufficient"], ys["necessary"]))
+    ax.set(xlim=(xs[0], xs[-1]), ylim=(0, 1.02))
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter(canvas.Numbers(1e-4 < np.abs(xs).max() < 1e9))
+    ax.grid(color=canvas.FAINT, lw=0.6)
+    canvas.frame(ax, data, data.x_label, data.y_label)
+    canvas.legend(ax, entries + _marks(ax, data, xs, "power"))
+
+
+def _band(ax: Axes, xs: Any, low: Any, high: Any) -> tuple[Any, str]:
+    band = ax.fill_between(xs, low, high, color=SKY, alpha=0.4, lw=0, gid="band", zorder=1.5)
+    return band, "the best possible lies in this band (proved)"
 
 
 def _values(numbers: Any) -> Any:
@@ -118,7 +140,7 @@ def _vacuous(ax: Axes, data: PlotData, xs: Any) -> Entries:
     return [(patch, canvas.VACUOUS_LABEL) for patch in patches[:1]]
 
 
-def _marks(ax: Axes, data: PlotData, xs: Any) -> Entries:
+def _marks(ax: Axes, data: PlotData, xs: Any, target: str = "error") -> Entries:
     entries: Entries = []
     look: dict[str, Any] = {"color": GREY, "lw": 0.8, "zorder": 1.8}
     if data.x_mark is not None and xs[0] <= float(data.x_mark) <= xs[-1]:
@@ -127,5 +149,5 @@ def _marks(ax: Axes, data: PlotData, xs: Any) -> Entries:
         entries.append((line, f"as given: {value}"))
     if data.y_mark is not None:
         line = ax.axhline(data.y_mark, ls=(0, (6, 3)), gid="y_mark", **look)
-        entries.append((line, f"target error: {data.y_mark:g}"))
+        entries.append((line, f"target {target}: {data.y_mark:g}"))
     return entries

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hetldp_bounds.planning.comparison import Progress
-from hetldp_bounds.planning.options import QuestionOptions
+from hetldp_bounds.planning.options import HypothesisOptions, QuestionOptions
 
 
 class StudyOptions(QuestionOptions, total=False):
@@ -31,3 +31,14 @@ class MapOptions(AxisOptions, total=False):
     """`dims` gives the least and the most d on the map of mechanisms."""
 
     dims: tuple[int, int] | None
+
+
+class PowerOptions(HypothesisOptions, total=False):
+    """The keywords of `power` that describe a test, and those of the figure's x-axis."""
+
+    n: int | None
+    task: str
+    range: tuple[float, float] | None
+    span: tuple[float, float] | None
+    points: int
+    progress: Progress | None

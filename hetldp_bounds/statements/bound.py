@@ -21,7 +21,7 @@ from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step, la
 from hetldp_bounds.statements.evaluators import ClosedForm, Numeric
 from hetldp_bounds.statements.hard_families import Family
 from hetldp_bounds.statements.scope import NON_INTERACTIVE, Scope
-from hetldp_bounds.tasks.registry import TASKS
+from hetldp_bounds.tasks.registry import CATALOG_TASKS
 
 _RELATIONS = {"upper": "<=", "lower": ">=", "approximate": "="}
 
@@ -74,6 +74,9 @@ class Bound:
     first_passing : callable or None
         An exact bound is not monotone in n, so a plan checks each n below its anchor's answer.
         ``first_passing(case)`` returns the fewest users with ε above 0 that meet the target.
+    passing_from : callable or None
+        A quicker way to make that check. ``passing_from(case)`` returns the fewest users with ε
+        above 0 from which every number up to the sample's meets the target.
     """
 
     name: str
@@ -92,23 +95,23 @@ class Bound:
     family: Callable[[Case, Choice], Family] | None = None
     examples: tuple[Mapping[str, Any], ...] = ()
 
-    judge: Callable[[Case, Choice], Claim] | None = None
-    tune: Callable[[Case], Choice] | None = None
+    judge: Callable[[Any, Choice], Claim] | None = None
+    tune: Callable[[Any], Choice] | None = None
     tiers: int | None = None
     precision: float = 1e-7
     equal_weights: bool = False
     anchor: Bound | None = None
-    first_passing: Callable[[Case], int | None] | None = None
+    first_passing: Callable[[Any], int | None] | None = None
+    passing_from: Callable[[Any], int] | None = None
 
     def __post_init__(self) -> None:
-        tasks = dict.fromkeys(task.catalog_task for task in TASKS.values())
-        checks.one_of(self.task, tasks, "a bound's task")
+        task = CATALOG_TASKS[checks.one_of(self.task, CATALOG_TASKS, "a bound's task")]
         checks.one_of(self.side, _RELATIONS, "a bound's side")
         checks.one_of(self.grade, ("rate", "explicit", "sharp"), "a bound's grade")
         channel = self.channel
         # `dataclasses.replace` passes a built-in channel back in, so there the name decides.
         if channel is None or (channel in CHANNELS.values() and self.mechanism is not None):
-            known = channels_for(self.task)
+            known = channels_for(task.mechanisms_task())
             name = self.mechanism and checks.one_of(self.mechanism, known, "a bound's mechanism")
             channel = known[name] if name else None
         if channel is not None and not isinstance(channel, Channel):

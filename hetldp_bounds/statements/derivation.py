@@ -46,7 +46,7 @@ class Hypothesis:
 
     text: str
     relation: Any = None
-    test: Callable[[Case], bool] | None = None
+    test: Callable[[Any], bool] | None = None
 
     @cached_property
     def _compiled(self) -> Callable[[Mapping[Any, Any]], Any]:

@@ -23,7 +23,23 @@ class Scope:
     protocols: str
     assumptions: tuple[str, ...]
 
+    def covers(self, other: Scope) -> bool:
+        """Return whether every protocol of the class `other` is in this one."""
+        return list(SCOPES).index(self.name) <= list(SCOPES).index(other.name)
 
+
+ANY = Scope(
+    "any",
+    "protocol, interactive or not,",
+    ("each user's ε covers all that they send", "the lower bound allows any interaction"),
+)
+SEQUENTIAL = Scope(
+    "sequential",
+    "protocol that asks each user once",
+    ("one report each", "the lower bound allows a question to depend on earlier reports"),
+)
 NON_INTERACTIVE = Scope(
     "non-interactive", "non-interactive protocol", ("one report each", "no interaction")
 )
+# From the widest class to the narrowest.
+SCOPES = {scope.name: scope for scope in (ANY, SEQUENTIAL, NON_INTERACTIVE)}

@@ -87,6 +87,11 @@ class Task(ABC):
     examples: ClassVar[tuple[Mapping[str, Any], ...]] = ()
 
     @classmethod
+    def mechanisms_task(cls) -> str:
+        """Return the task whose mechanisms serve this one."""
+        return cls.catalog_task
+
+    @classmethod
     def option_names(cls) -> tuple[str, ...]:
         """Return the keywords that describe a task of this kind."""
         return tuple(field.name for field in fields(cls))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 
 from hetldp_bounds.tasks.base import Task
+from hetldp_bounds.tasks.detection import Detection
 from hetldp_bounds.tasks.histogram import Histogram
 from hetldp_bounds.tasks.mean import Mean
 from hetldp_bounds.tasks.proportion import Proportion
@@ -16,6 +17,11 @@ _TASKS: tuple[type[Task], ...] = (
     Histogram,
 )
 TASKS: Mapping[str, type[Task]] = MappingProxyType({task.name: task for task in _TASKS})
+_EVERY_TASK: tuple[type[Task], ...] = (*_TASKS, Detection)
+# The tasks that a bound may name. A test has a command of its own, so --task does not take it.
+CATALOG_TASKS: Mapping[str, type[Task]] = MappingProxyType(
+    {task.name: task for task in _EVERY_TASK if task.name == task.catalog_task}
+)
 DEFAULT_TASK = Mean.name
 
 

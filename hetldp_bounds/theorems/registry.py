@@ -42,6 +42,14 @@ _MODULES = (
     "histogram.refined_lower",
     "histogram.two_items",
     "histogram.items_normal",
+    "power.binomial_exact",
+    "power.fisher_exact",
+    "power.one_group_upper",
+    "power.one_group_lattice",
+    "power.two_groups_upper",
+    "power.neyman_pearson_lower",
+    "power.neyman_pearson_lattice",
+    "power.power_normal",
 )
 
 

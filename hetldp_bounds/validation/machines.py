@@ -29,15 +29,28 @@ class MachinesLost(Exception):
 class Pool(NamedTuple):
     """An executor, or None for this process, and how many batches it can run at once.
 
-    `look` raises MachinesLost if what was sent to the executor will never come back.
+    `look` raises MachinesLost if what was sent to the executor will never come back. A batch that
+    fails is sent again, up to `retries` times.
     """
 
     executor: Executor | None
     width: int = 1
     look: Callable[[], None] = lambda: None
+    retries: int = 0
 
-    def result(self, future: Future[Value]) -> Value:
+    def result(self, future: Future[Value], send_again: Callable[[], Future[Value]]) -> Value:
         """Wait for `future` for as long as the machines live."""
+        for _ in range(self.retries):
+            try:
+                return self._wait(future)
+            except MachinesLost:
+                raise
+            except Exception:  # Dask fails a batch whose worker is lost just as it ends.
+                self.look()
+                future = send_again()
+        return self._wait(future)
+
+    def _wait(self, future: Future[Value]) -> Value:
         while True:
             with suppress(NotYet):
                 return future.result(_BETWEEN_LOOKS)
@@ -161,7 +174,7 @@ def _on_cluster(client: Any, executor: Executor | None = None) -> Iterator[Pool]
     while not (width := threads()):
         time.sleep(_BETWEEN_LOOKS / 10)
     try:
-        yield Pool(executor or client.get_executor(pure=False), width, look)
+        yield Pool(executor or client.get_executor(pure=False), width, look, retries=2)
     except MachinesLost:
         raise
     except Exception as error:

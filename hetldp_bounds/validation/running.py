@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -85,19 +86,20 @@ def _batches(index: int, simulation: Simulation, seed: int) -> Iterator[tuple[An
 def _in_order(batches: Iterator[tuple[Any, ...]], pool: Pool) -> Any:
     """Yield tallies in the order of their batches, on which sums of floats depend."""
     executor, ahead = pool.executor, max(_AHEAD, 4 * pool.width)
-    waiting: deque[tuple[Simulation, Future[Tally]]] = deque()
+    waiting: deque[tuple[Simulation, Future[Tally], Callable[[], Future[Tally]]]] = deque()
     try:
         for simulation, arguments in batches:
             if executor is None:
                 yield simulation, run_batch(*arguments)
                 continue
-            waiting.append((simulation, executor.submit(run_batch, *arguments)))
+            send: Callable[[], Future[Tally]] = partial(executor.submit, run_batch, *arguments)  # type: ignore[call-arg]
+            waiting.append((simulation, send(), send))
             if len(waiting) > ahead:
-                yield waiting[0][0], pool.result(waiting[0][1])
+                yield waiting[0][0], pool.result(*waiting[0][1:])
                 waiting.popleft()
-        for simulation, future in waiting:
-            yield simulation, pool.result(future)
+        for simulation, future, send in waiting:
+            yield simulation, pool.result(future, send)
     finally:
-        for _, future in waiting:
+        for _, future, _ in waiting:
             with suppress(Exception):  # Cancelling fails if the machines are gone.
                 future.cancel()

@@ -48,6 +48,7 @@ class PlannedCheck:
     finding: Finding
     parts: tuple[tuple[Simulation, int], ...] = ()
     reason: str | None = None
+    claim: str = "miss"
 
 
 def refuse_if_too_large(users: int, question: Question) -> None:

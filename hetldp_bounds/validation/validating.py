@@ -20,9 +20,11 @@ from hetldp_bounds.planning.unknowns import ERROR, MISS_CHANCE
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.tasks.registry import DEFAULT_TASK
 from hetldp_bounds.validation import scheduling
-from hetldp_bounds.validation.machines import Machines, MachinesLost
+from hetldp_bounds.validation.machines import Machines
 from hetldp_bounds.validation.running import run
-from hetldp_bounds.validation.verdicts import LEVEL, Validation, verdict_on
+from hetldp_bounds.validation.simulating import simulate
+from hetldp_bounds.validation.testing import TEST_OPTIONS, validate_test
+from hetldp_bounds.validation.verdicts import Validation
 
 # The most work for one point of a plot, in random numbers.
 _MOST_FOR_A_QUANTILE = 4e8
@@ -34,7 +36,7 @@ def validate(
     *,
     n: int | None = None,
     error: float | None = None,
-    task: str = DEFAULT_TASK,
+    task: str | None = None,
     beta: float | None = None,
     confidence: float | None = None,
     range: tuple[float, float] | None = None,
@@ -47,6 +49,14 @@ def validate(
     tight: bool = False,
     max_bits: int | None = None,
     weights: str = "optimal",
+    baseline: float | None = None,
+    alternative: float | None = None,
+    groups: int | None = None,
+    power: float | None = None,
+    alpha: float | None = None,
+    sides: int | None = None,
+    ratio: float | None = None,
+    direction: str | None = None,
     trials: int | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -64,6 +74,8 @@ def validate(
     ----------
     users, n, error, and the options from task to weights
         As for `bounds`. With `error`, each bound's chance of an error that large is checked.
+    baseline, and the options from alternative to direction
+        As for `power`. With them, the size and the power of that test are checked instead.
     trials : int, optional
         The trials of each simulation. By default they follow from β and the cost of a trial.
     seed : int
@@ -79,13 +91,22 @@ def validate(
     >>> found.holds, found.checks[0].distribution, found.checks[0].verdict
     (True, 'mean 0', 'consistent')
     """
-    privacy, question, chosen = prepare(users, n, question_options(locals()))
-    scheduling.refuse_if_too_large(counted(privacy), question)
+    options = question_options(locals())
+    test = {
+        name: value
+        for name, value in locals().items()
+        if name in TEST_OPTIONS and value is not None
+    }
     if trials is not None:
         trials = checks.whole(trials, "--trials", 1, scheduling.MOST_TRIALS)
     seed = checks.whole(seed, "--seed", 0, MOST_SEED)
     machines = Machines(workers, executor, scheduler)
 
+    if test:
+        return validate_test(users, n, test, options, trials, seed, machines, progress)
+
+    privacy, question, chosen = prepare(users, n, {**options, "task": task or DEFAULT_TASK})
+    scheduling.refuse_if_too_large(counted(privacy), question)
     unknown = ERROR if question.error is None else MISS_CHANCE
     solving = (lambda name, _: progress(f"solving {name}", 0.0)) if progress else None
     comparison = Comparison(privacy, question, chosen, unknown, solving)
@@ -93,36 +114,10 @@ def validate(
     planned_checks = scheduling.planned_checks(
         comparison, [b for b in findings if unknown.of(findings[b])]
     )
-    simulations = scheduling.allot(planned_checks, trials)
-    if simulations and not any(simulation.trials for simulation in simulations):
-        cheapest = min(simulations, key=lambda simulation: simulation.cost)
-        raise InputError(
-            f"{cheapest.experiment.mechanism} at --n {privacy.n:,} is {cheapest.reason}"
-        )
-    lost = None
-    try:
-        finished = run(simulations, seed, machines, progress)
-    except MachinesLost as cause:
-        if not any(simulation.tally.trials for simulation in simulations):
-            raise InputError(f"no trial ran: {cause}") from None
-        finished, lost = False, f"the run stopped early, because {cause}."
-
-    found = tuple(
-        verdict_on(planned, question, LEVEL / len(planned_checks)) for planned in planned_checks
-    )
     return Validation(
-        question=question,
-        _users=privacy,
-        seed=seed,
-        trials=max((check.trials for check in found), default=0),
-        holds=all(check.verdict != "refuted" for check in found),
-        level=LEVEL,
-        interrupted=not finished,
-        checks=found,
+        **simulate(planned_checks, comparison, trials, seed, machines, progress),
         skipped=tuple(finding for finding in findings.values() if not unknown.of(finding)),
         assumptions=assumptions(question),
-        warnings=(*question._warnings, *filter(None, [lost])),
-        _machines_lost=lost,
     )
 
 

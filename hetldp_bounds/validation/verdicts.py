@@ -42,6 +42,8 @@ class Check:
         Limits for that chance, at the run's level.
     quantile, slack : float or None
         For an upper bound: the (1 − β)-quantile of the error, and `error` over it.
+    claim : {"miss", "size", "type II error"}
+        What `beta` is the chance of.
     verdict : {"consistent", "refuted", "inconclusive"}
     """
 
@@ -62,12 +64,13 @@ class Check:
     slack: float | None = None
     verdict: str = "inconclusive"
     reason: str | None = None
+    claim: str = "miss"
 
 
 def verdict_on(planned: PlannedCheck, question: Question, level: float) -> Check:
     """Return the verdict on a claim. A true one is refuted with a chance of `level` or less."""
     finding = planned.finding
-    assert finding.error and finding.beta
+    assert finding.error is not None and finding.beta
     blank = Check(
         bound=finding.bound,
         side=finding.side,
@@ -75,6 +78,7 @@ def verdict_on(planned: PlannedCheck, question: Question, level: float) -> Check
         error=finding.error,
         beta=finding.beta,
         reason=planned.reason,
+        claim=planned.claim,
     )
     if planned.reason:
         return blank
@@ -126,7 +130,7 @@ def _measured(blank: Check, simulation: Simulation, index: int, unit: float, lev
         reason = (
             f"too few trials to tell at this β, which takes --trials {rounded(math.ceil(needed))}"
         )
-    elif blank.side == "upper":
+    elif blank.side == "upper" and blank.claim == "miss":
         quantile = tally.quantile(blank.beta) * unit
     return replace(
         check,
@@ -192,6 +196,9 @@ class Validation(Result):
         for side in ("upper", "lower"):
             if chosen := [check for check in worst if check.side == side]:
                 blocks.append(_table(chosen, side, question.error is None))
+        return [*blocks, *self._closing(worst)]
+
+    def _closing(self, worst: Sequence[Check]) -> list[Block]:
         notes = _notes(worst, "Inconclusive") + _notes(self.skipped, "Not checked")
         if any(check.method == "tilted" for check in worst):
             notes.append("Rare misses were simulated by exponential tilting.")
@@ -199,13 +206,15 @@ class Validation(Result):
             f"A run refutes a true bound with a chance of {self.level:g} or less. Simulation "
             "never proves one.\nEvery distribution, with its trials and interval, is in --json."
         )
-        return [*blocks, "\n".join(notes), assumes(self.assumptions)]
+        return ["\n".join(notes), assumes(self.assumptions)]
 
     def _summary(self, worst: Sequence[Check]) -> str:
         counts = Counter(check.verdict for check in worst)
         if not counts:
             return "No bound in use gives a number, so nothing was checked."
-        refuted = ", ".join(check.bound or "" for check in worst if check.verdict == "refuted")
+        refuted = ", ".join(
+            check.bound or check.claim for check in worst if check.verdict == "refuted"
+        )
         head = f"REFUTED: {refuted}." if refuted else "No bound is refuted."
         totals = ", ".join(f"{counts[name]} {name}" for name in _SEVERITY if counts[name])
         stopped = "\nStopped early: these are the trials done so far." * self.interrupted
@@ -249,5 +258,5 @@ def _notes(items: Sequence[Check | Finding], label: str) -> list[str]:
     names = defaultdict(list)
     for item in items:
         if item.reason:
-            names[item.reason].append(item.bound or "")
+            names[item.reason].append(item.bound or "the size")
     return [f"{label}: {', '.join(bounds)}: {reason}." for reason, bounds in names.items()]

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import hetldp_bounds as hb
-from tests.common import MIX
+from tests.common import MIX, WIDE
 
 UNIT = ["-c", "import sympy, scipy.special, typer"]
 LOADTXT = (
@@ -31,6 +31,10 @@ def seconds(arguments):
 
 def plan(users, error, *more):
     return ["-m", "hetldp_bounds", "plan", "--eps", str(users), "--error", error, *more]
+
+
+def power(users, *more):
+    return ["-m", "hetldp_bounds", "power", "--eps", users, *more]
 
 
 def in_units(arguments, runs=5):
@@ -77,6 +81,19 @@ def rows():
     }.items():
         yield f"plan, {name} ÷ unit, worst n", max(in_units(plan(*case)) for case in cases), 3
     yield "plan --tight ÷ unit", in_units(plan(MIX, "0.1", "--tight")), 40
+    tests = [
+        power(users, "--baseline", "0.2", "--alternative", value, "--groups", groups)
+        for users in ("1", WIDE)
+        for groups in "12"
+        for value in ("0.5", "0.3", "0.25", "0.21", "0.200001")
+    ]
+    yield "power ÷ unit, worst n, one group or two", max(in_units(test, 3) for test in tests), 5
+    given = [
+        power(WIDE, "--baseline", "0.2", "--groups", groups, "--n", n)
+        for groups in "12"
+        for n in ("1500", "1e5", "1e12")
+    ]
+    yield "power, nearest detectable value ÷ unit", max(in_units(test, 3) for test in given), 5
     for task in ("vector", "histogram"):
         sizes = [("2", "0.05"), ("100", "0.1"), ("1e4", "1e-5"), ("1e6", "0.3"), ("1e6", "0.01")]
         cases = [plan(MIX, error, "--task", task, "--dim", dim) for dim, error in sizes]

@@ -8,8 +8,7 @@ from scipy.stats import binom, binomtest, norm
 
 from hetldp_bounds.core.binomial import log_tail
 from hetldp_bounds.estimation import intervals as module
-from hetldp_bounds.estimation.intervals import intervals
-from hetldp_bounds.estimation.lattice import lattice_tail
+from hetldp_bounds.estimation.intervals import intervals, lattice_tail
 
 from .cases import chances, draws, law, outcomes, study_of
 

@@ -8,18 +8,22 @@ from functools import cache
 import mpmath
 import sympy as sp
 
+from hetldp_bounds.planning.detection.answers import prepare_power
 from hetldp_bounds.planning.examples import NoExample, example
 from hetldp_bounds.planning.preparation import prepare
 from hetldp_bounds.statements.notation import rebuilt
 from hetldp_bounds.statements.worksheet import TooManyTerms
-from hetldp_bounds.tasks.registry import TASKS
+from hetldp_bounds.tasks.registry import CATALOG_TASKS
 
 # The bounds give away up to 3e-7 for rounding, and their searches stop within 1e-6.
 TOLERANCE = 2e-6
 
 
 def worked(bound, users, n=None, **options):
-    privacy, question, _ = prepare(users, n, {"task": bound.task, **options, "bound": [bound]})
+    if "baseline" in options:
+        privacy, question, _ = prepare_power(users, n, options)
+    else:
+        privacy, question, _ = prepare(users, n, {"task": bound.task, **options, "bound": [bound]})
     return example(bound, privacy, question, n_is_given=n is not None)
 
 
@@ -27,7 +31,7 @@ def worked(bound, users, n=None, **options):
 def examples(bound):
     """Return the bound's own examples, then those of its task that it answers with short sums."""
     found = [worked(bound, **question) for question in bound.examples]
-    for question in TASKS[bound.task].examples:
+    for question in CATALOG_TASKS[bound.task].examples:
         with contextlib.suppress(NoExample, TooManyTerms):
             candidate = worked(bound, **question)
             candidate.worksheet(most_terms=3000).value(bound._statement.rhs)
@@ -44,8 +48,12 @@ def faults(sheet, statement, number):
     sheet.value(statement.lhs)
     if not close(right := sheet.value(statement.rhs), number):
         yield f"the statement gives {right}, but the bound {number}"
-    for name in sheet.definitions:
-        yield from symbol_faults(sheet, name, list(sheet.table[name]))
+    # A symbol's condition may bring in symbols that nothing else needed.
+    seen = set()
+    while new := {(name, at) for name in sheet.definitions for at in sheet.table[name]} - seen:
+        seen |= new
+        for name, place in sorted(new):
+            yield from symbol_faults(sheet, name, [place])
 
 
 def symbol_faults(sheet, name, places):

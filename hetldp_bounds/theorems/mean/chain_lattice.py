@@ -3,15 +3,11 @@
 The numbered steps are those of docs/proofs/chain_lattice.md.
 """
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 import sympy as sp
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.core.special import log_binomial
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
@@ -19,75 +15,30 @@ from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
 from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.statements.sources import proof
+from hetldp_bounds.theorems.lemmas.likelihood_ratio import Window, lattice_step, ratio_law, window
 from hetldp_bounds.theorems.mean import chain_lower
 from hetldp_bounds.theorems.mean.chain_lower import layout, lengths, report_chances
 
 # Without and with --tight.
 _MOST_USERS = {False: 60_000, True: 2_000_000}
 _MOST_POINTS = {False: 32, True: 96}
-_LATTICE_POINTS = 700
 # Covers the rounding in the binomial chances.
 _RELATIVE = 1e-7
 
 
-class _Window(NamedTuple):
-    """One tier's counts of the report +1 that are kept, for one pair of means.
-
-    `ratio` is the log-likelihood ratio of each count, and `chance` its chance under the first mean.
-    """
-
-    counts: Array
-    ratio: Array
-    chance: Array
-
-
-def _window(users: float, heads: Array, tails: Array) -> _Window:
-    """Step 2: keep the counts near the middle that both means can give."""
-    both = math.sqrt(heads[0] * heads[1])
-    middle = both / (both + math.sqrt(tails[0] * tails[1]) + 1e-300)
-    half = 6 * math.sqrt(users * middle * (1 - middle)) + 6
-    k = np.arange(max(int(users * middle - half), 0), int(min(users * middle + half, users)) + 1)
-    first, second = log_binomial(k, int(users), heads[:, None], tails[:, None])
-    shared = first + second > -1e200
-    return _Window(k[shared], (second - first)[shared], np.exp(first[shared]))
-
-
-def _windows(case: Case, means: Array) -> list[list[_Window]]:
-    """Return the windows, by pair and tier."""
+def _windows(case: Case, means: Array) -> list[list[Window]]:
+    """Step 2: return the windows, by pair and tier."""
     counts, (heads, tails) = case.sample.counts, report_chances(case, means)
     assert counts is not None
     return [
-        [*map(_window, counts, heads[pair : pair + 2].T, tails[pair : pair + 2].T)]
+        [*map(window, counts, heads[pair : pair + 2].T, tails[pair : pair + 2].T)]
         for pair in range(len(means) - 1)
     ]
 
 
-def _lattice_step(windows: list[_Window]) -> float:
-    span = sum(np.ptp(window.ratio) for window in windows if window.ratio.size)
-    return min(max(span / _LATTICE_POINTS, 1e-6), 50.0)
-
-
-def _ratio_law(windows: list[_Window]) -> tuple[Array, Array]:
-    """Return the values of a pair's log-likelihood ratio, and their chances at its first mean."""
-    if not all(window.ratio.size for window in windows):
-        return np.zeros(1), np.zeros(1)
-    if len(windows) == 1:
-        return windows[0].ratio, windows[0].chance
-    step, origin, law = _lattice_step(windows), 0.0, np.ones(1)
-    for _, ratio, chance in windows:
-        origin += ratio.min()
-        # Step 3: split each value between two lattice points, keeping its chance under both means.
-        place, rest = np.divmod(ratio - ratio.min(), step)
-        up, place = np.expm1(rest) / math.expm1(step), place.astype(int)
-        spots, parts = np.append(place, place + 1), np.append(chance * (1 - up), chance * up)
-        # Step 4: the tiers' terms add, so their laws are convolved.
-        law = np.convolve(law, np.bincount(spots, parts))
-    return origin + step * np.arange(len(law)), law
-
-
-def _laws(windows: list[list[_Window]]) -> tuple[Array, Array]:
+def _laws(windows: list[list[Window]]) -> tuple[Array, Array]:
     """Return the chances of each pair's lattice points, under its first mean and its second."""
-    laws = [_ratio_law(pair) for pair in windows]
+    laws = [ratio_law(pair) for pair in windows]
     rows = np.zeros((2, len(laws), max(len(law) for _, law in laws)))
     for pair, law in enumerate(laws):
         rows[:, pair, : len(law[0])] = law
@@ -118,7 +69,7 @@ def _claim(case: Case, choice: Choice) -> Claim:
             w=prior,
             y_lo=[[counts[0] for counts in pair] for pair in kept],
             y_hi=[[counts[-1] for counts in pair] for pair in kept],
-            h=[_lattice_step(pair) for pair in windows],
+            h=[lattice_step(pair) for pair in windows],
             O=np.minimum(laws[0] * prior[:-1, None], laws[1] * prior[1:, None]).sum(1),
         )
 

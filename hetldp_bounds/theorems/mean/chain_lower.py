@@ -4,7 +4,7 @@ The numbered steps are those of docs/proofs/chain_lower.md. Arrays have a row fo
 neighbouring means, and a column for each tier.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -12,7 +12,7 @@ import sympy as sp
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.core.special import discounted_half, excess, normal_gap, rising_root
+from hetldp_bounds.core.special import discounted_half, normal_gap, rising_root
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
@@ -22,6 +22,7 @@ from hetldp_bounds.statements.hard_families import Points
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
+from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio
 from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
 
 _MOST_POINTS = 256
@@ -55,7 +56,7 @@ def _claim(case: Case, choice: Choice) -> Claim:
     # From one mean to the next, the chance of the report +1 rises by this much.
     rise = case.sample.eta * case.t
     by_hellinger = _overlap_by_hellinger(counts, heads, tails, rise, prior)
-    ratio = _LogRatio.of(counts, heads[:-1], tails[:-1], rise)
+    ratio = LogRatio.of(counts, heads[:-1], tails[:-1], rise)
     tilt = _balancing_tilt(ratio, prior)
     by_tilting = _overlap_by_tilting(ratio, prior, tilt)
     # Steps 2 and 6: the miss chance is at least the sum of the overlaps.
@@ -80,41 +81,7 @@ def _overlap_by_hellinger(
     return 2 * product / (total + np.sqrt(np.maximum(total**2 - 4 * product, 0) + 1e-15 * total**2))
 
 
-class _LogRatio(NamedTuple):
-    """Each pair's log-likelihood ratio L, which is a sum over the users.
-
-    Under the pair's lower mean, a user adds `up` with the chance `heads`, and `down` with the
-    chance `tails`. The mean of that term is −`divergence`.
-    """
-
-    counts: Array
-    heads: Array
-    tails: Array
-    up: Array
-    down: Array
-    divergence: Array
-
-    @classmethod
-    def of(cls, counts: Array, heads: Array, tails: Array, rise: Array) -> "_LogRatio":
-        up, down = np.log1p(rise / heads), np.log1p(-rise / tails)
-        return cls(counts, heads, tails, up, down, heads * excess(up) + tails * excess(down))
-
-    def log_mgf(self, tilt: Array) -> Array:
-        """Return K, in the form of the proof's note on cancellation."""
-        s, (counts, heads, tails, up, down, divergence) = tilt[:, None], self
-        return np.log1p(heads * excess(s * up) + tails * excess(s * down) - s * divergence) @ counts
-
-    def tilted_moments(self, tilt: Array) -> tuple[Array, Array, Array]:
-        """Return L's mean and variance under the tilt, and the variance of each tier's coin."""
-        s, (counts, heads, tails, up, down, divergence) = tilt[:, None], self
-        gain, loss = np.expm1(s * up), np.expm1(s * down)
-        norm = heads * (1 + gain) + tails * (1 + loss)
-        coin = heads * tails * (1 + gain) * (1 + loss) / norm**2
-        mean = ((heads * up * gain + tails * down * loss - divergence) / norm) @ counts
-        return mean, (coin * (up - down) ** 2) @ counts, coin
-
-
-def _balancing_tilt(ratio: _LogRatio, prior: Array) -> Array:
+def _balancing_tilt(ratio: LogRatio, prior: Array) -> Array:
     """Step 4: return the tilt s in [0, 1] at which μ is nearest to 0. Any s is valid."""
     log_odds = np.log(prior[:-1] / prior[1:])
 
@@ -126,7 +93,7 @@ def _balancing_tilt(ratio: _LogRatio, prior: Array) -> Array:
     return rising_root(mu_and_slope, start, 0.0, 1.0, 1e-6)
 
 
-def _overlap_by_tilting(ratio: _LogRatio, prior: Array, tilt: Array) -> Array:
+def _overlap_by_tilting(ratio: LogRatio, prior: Array, tilt: Array) -> Array:
     """Return B, the bound on each overlap that is sharp where users are many."""
     log_odds = np.log(prior[:-1] / prior[1:])
     mean, variance, coin = ratio.tilted_moments(tilt)
@@ -135,8 +102,7 @@ def _overlap_by_tilting(ratio: _LogRatio, prior: Array, tilt: Array) -> Array:
     # Step 5: the normal value of the mean that is left, less the Berry–Esseen term.
     deviation = np.sqrt(variance)
     normal = discounted_half(tilt * deviation) + discounted_half((1 - tilt) * deviation)
-    third = (coin * (1 - 2 * coin) * (ratio.up - ratio.down) ** 3) @ ratio.counts
-    return scale * (normal - normal_gap(variance, third))
+    return scale * (normal - normal_gap(variance, ratio.third_moments(coin)))
 
 
 def lengths(case: Case, most: int) -> list[int]:

@@ -1,0 +1,165 @@
+"""A plan as one paragraph for a protocol or a grant, in none of this package's own names."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+from hetldp_bounds.display.words import probability, rounded
+from hetldp_bounds.inputs.privacy import Privacy
+from hetldp_bounds.planning.comparison import Comparison
+from hetldp_bounds.planning.fieldwork import Fieldwork, Survey, direct_users
+from hetldp_bounds.planning.options import QuestionOptions
+from hetldp_bounds.planning.question import ask
+from hetldp_bounds.planning.results import Plan
+
+_MOST_LISTED = 8
+
+
+def explanation(plan: Plan, found: Comparison, users: Privacy) -> str:
+    """Return the paragraph for a plan, whose `users` are as they were given."""
+    question, best = plan.question, plan.sufficient
+    sentences = [
+        f"We will estimate {question.subject()}, so that the {question.error_kind()} is below "
+        f"{question.error:.15g} with probability at least {probability(question.beta)}.",
+        design_sentence(users, best._channel.title if best.mechanism else None),
+    ]
+    if found.unknown.of(best) is None:
+        sentences.append("No study of this design is proved to meet that target.")
+    elif not best.mechanism:
+        sentences.append(
+            "What is known beforehand already meets that target, so no answers are needed."
+        )
+    elif found.unknown.is_count:
+        sentences += size_sentences(f"{best.n:,} respondents", plan.necessary.n, found)
+    else:
+        sentences.append(
+            f"With {best.n:,} respondents, the target is proved to be met once every ε is "
+            "multiplied "
+            f"by {rounded(best.scale, 'upper')}, and no {_methods(found)} meets it with a factor "
+            f"below {rounded(plan.necessary.scale, 'lower')}."
+        )
+    usual = ask(task=question.task, dim=question.dim)
+    options = {name: getattr(question, name, None) for name in QuestionOptions.__annotations__}
+    changed = {
+        name: value for name, value in options.items() if value != getattr(usual, name, None)
+    }
+    options = {"task": question.task, "dim": question.dim, **changed}
+    if question.mean_within == question.range:
+        options.pop("mean_within", None)
+    options["n"] = None if found.unknown.is_count else plan._users.n
+    return " ".join([*sentences, *closing(plan.field, plan.assumptions, "plan", users, options)])
+
+
+def design_sentence(users: Privacy, mechanism: str | None) -> str:
+    """Say how the answers are protected."""
+    eps, shares = users.eps[::-1].tolist(), users.shares[::-1].tolist()
+
+    def level(value: float) -> str:
+        return "no privacy (a direct answer)" if value == float("inf") else f"ε = {value:.4g}"
+
+    if len(eps) == 1:
+        levels = f"{level(eps[0])} for everyone"
+    elif len(eps) <= _MOST_LISTED:
+        *first, last = (
+            f"{level(e)} for {100 * share:.3g}%" for e, share in zip(eps, shares, strict=True)
+        )
+        levels = f"{', '.join(first)} and {last} of the respondents"
+    else:
+        levels = (
+            f"{len(eps):,} values of ε from {eps[0]:.4g} to {eps[-1]:.4g}, each chosen by its "
+            "respondents"
+        )
+    how = f", by {mechanism}," if mechanism else ""
+    design = f" (the survey design {users._typed})" if users._has_designs and users._typed else ""
+    return (
+        f"Each respondent randomizes their own answer{how} before it is recorded{design}. That "
+        f"gives local differential privacy, with {levels}."
+    )
+
+
+def size_sentences(size: str, necessary: int | None, found: Comparison) -> list[str]:
+    """Say how many respondents are enough, how many are needed, and what privacy costs."""
+    sentences = [f"A sample of {size} is proved to be enough, and so is any larger one."]
+    if necessary:
+        sentences.append(
+            f"No {_methods(found)} with the same privacy can do with fewer than {necessary:,}."
+        )
+    direct, private = direct_users(found), found.approximate.n
+    if direct and private and private > direct:
+        sentences.append(
+            f"Asking directly would take about {direct:,} respondents, so privacy multiplies the "
+            f"sample by about {float(f'{private / direct:.3g}'):,g} (both by the normal "
+            "approximation)."
+        )
+    return sentences
+
+
+def _methods(found: Comparison) -> str:
+    return found.lower._scope.protocols.replace("protocol", "method")
+
+
+def closing(
+    field: Fieldwork | None,
+    assumptions: tuple[str, ...],
+    command: str,
+    users: Privacy,
+    options: Mapping[str, Any],
+) -> list[str]:
+    """Give the fieldwork, the assumptions, and how to cite and repeat the calculation."""
+    sentences = []
+    if field and field.completed:
+        allowed = [
+            f"a response rate of {100 * (field.response_rate or 0):.4g}%"
+            * bool(field.response_rate),
+            f"a design effect of {field.design_effect or 0:g}" * bool(field.design_effect),
+            f"a population of {field.population_size or 0:,}" * bool(field.population_size),
+        ]
+        invited = f" from {field.invited:,} invitations" * bool(field.response_rate)
+        sentences.append(
+            f"Allowing for {' and '.join(filter(None, allowed))}, we aim for about "
+            f"{field.completed:,} completed answers{invited}; that allowance is approximate."
+        )
+        if field.design_effect:
+            sentences.append(
+                "The design effect applies to the sampling variance, and not to the privacy noise."
+            )
+    survey = {name: getattr(field, name, None) for name in Survey._fields}
+    line = shlex.join(
+        ["hetldp", command, "--eps", _as_typed(users), *_flags({**options, **survey})]
+    )
+    return [
+        *sentences,
+        f"The calculation makes these assumptions: {'; '.join(assumptions)}.",
+        f"It was made with hetldp-bounds {version('hetldp-bounds')}, which implements and sharpens "
+        "the bounds of Aliakbarpour, Fallah, Roy and Stevens (High-Probability Bounds for "
+        "Heterogeneous Local Differential Privacy, arXiv:2510.11895); the sharper proofs come with "
+        f"the software and are not peer-reviewed. To repeat it, run: {line}",
+    ]
+
+
+def _as_typed(users: Privacy) -> str:
+    """Return text for --eps that gives these users again, or else a file's place holder."""
+    if users._typed or len(users.eps) > 4 * _MOST_LISTED:
+        return users._typed or "FILE"
+    parts = zip(users.eps.tolist(), users._counts(int(users._cumulative[-1])).tolist(), strict=True)
+    return ",".join(f"{eps!r}:{count}" for eps, count in reversed(list(parts)))
+
+
+def _flags(options: Mapping[str, Any]) -> list[str]:
+    words = []
+    for name, value in options.items():
+        flag = "--" + name.replace("_", "-")
+        if value is None or value is False or value == ():
+            continue
+        if value is True:
+            words.append(flag)
+        elif isinstance(value, tuple) and isinstance(value[0], str):
+            words += [word for each in value for word in (flag, each)]
+        elif isinstance(value, tuple):
+            words += [flag, ",".join(f"{end:.15g}" for end in value)]
+        else:
+            words += [flag, f"{value:.15g}" if isinstance(value, float) else str(value)]
+    return words

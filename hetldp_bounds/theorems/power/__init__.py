@@ -1,0 +1,1 @@
+"""Bounds on the power of a test for a mean or a proportion, in one group or two."""

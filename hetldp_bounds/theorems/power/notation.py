@@ -1,0 +1,57 @@
+"""A test's question and its reports in sympy, as the statements about power use them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from hetldp_bounds.core.groups import PowerCase
+from hetldp_bounds.statements import notation as no
+from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.theorems.lemmas.coin_sums import CriticalValue, define_tail, tail_values
+from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
+
+
+class PowerSymbols(NamedTuple):
+    """The level, the two frequencies, and the slope of a yes in tier j against the frequency."""
+
+    level: Any
+    baseline: Any
+    alternative: Any
+    lift: Any
+
+    def chance(self, frequency: Any) -> Any:
+        """Return the chance of a yes in tier j."""
+        return (1 - self.lift) / 2 + self.lift * frequency
+
+
+def define_test(let: Definitions) -> PowerSymbols:
+    """Define the symbols that every statement about power has. `question_values` fills them in."""
+    return PowerSymbols(
+        let("alpha", "the one-sided level"),
+        let("f_0", "the baseline, as a frequency"),
+        let("f_1", "the alternative; yes and no are swapped if it lies below the baseline"),
+        define_eta(let),
+    )
+
+
+def question_values(case: PowerCase) -> dict[str, Any]:
+    """Return the values for `define_test`."""
+    return {"alpha": case.level, "f_0": case.frequencies[0], "f_1": case.frequencies[1]}
+
+
+def define_critical_value(let: Definitions, level: Any, deviation: Any, skew: Any) -> Any:
+    """Define a critical value z, for a null with at least this deviation and at most this skew."""
+    listed = let("r_0", "a listed value at or below the null's deviation over its largest weight")
+    let.such_that(listed, no.at_most(listed, deviation))
+    rounded = let("k_0", "the null's skew, rounded up")
+    let.such_that(rounded, no.at_least(rounded, skew))
+    z = let("z", "the critical value, in standard deviations; the least that keeps the level")
+    size = let("P_0", "the size of the test", define_tail(let, z, listed, rounded, "0", above=True))
+    let.such_that(z, no.at_most(size, level))
+    return z
+
+
+def critical_values(critical: CriticalValue) -> dict[str, Any]:
+    """Return the values for `define_critical_value`."""
+    own = {"z": critical.z, "r_0": critical.deviation, "k_0": critical.skew}
+    return {**own, **tail_values(*critical, "0")}
