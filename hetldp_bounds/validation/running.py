@@ -92,7 +92,7 @@ def _in_order(batches: Iterator[tuple[Any, ...]], pool: Pool) -> Any:
             if executor is None:
                 yield simulation, run_batch(*arguments)
                 continue
-            send: Callable[[], Future[Tally]] = partial(executor.submit, run_batch, *arguments)  # type: ignore[call-arg]
+            send: Callable[[], Future[Tally]] = partial(executor.submit, run_batch, *arguments)
             waiting.append((simulation, send(), send))
             if len(waiting) > ahead:
                 yield waiting[0][0], pool.result(*waiting[0][1:])
