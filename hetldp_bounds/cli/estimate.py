@@ -9,19 +9,29 @@ from hetldp_bounds.cli.output import emit
 
 
 @takes(
-    *("task", "mechanism", "beta", "confidence", "range", "dim", "weights", *FILE),
+    *("eps", "task", "mechanism", "beta", "confidence", "range", "dim", "weights", *FILE),
+    eps=Flag("One ε or design for every row, such as forced(2/3), in place of a column.", "E"),
     task=FLAGS["task"]._replace(help="proportion (the default) or mean; histogram for grr."),
     mechanism=FLAGS["mechanism"]._replace(help="What the clients ran: rr (the default) or grr."),
     beta=FLAGS["beta"]._replace(help="Chance that an interval misses. Default: 0.05."),
     dim=FLAGS["dim"]._replace(help="The items that clients chose from. Default: those reported."),
     report_column=Flag("A file's column of reports or items, by name or number.", "NAME"),
-    exact_items=Flag("Take names such as Bern and BERN as different items.", type=bool),
+    yes=Flag("What a yes is called, such as 1 or same; may be repeated.", "LABEL", type=list[str]),
+    no=Flag("What a no is called, such as 2; may be repeated.", "LABEL", type=list[str]),
+    missing=FLAGS["missing"]._replace(
+        help="A further code for no answer, such as -99; may be repeated. Among yes/no answers, "
+        "blank, NA, N/A, NaN, null and . always are."
+    ),
+    exact_items=Flag(
+        "Take every name as an item of its own, even NA, or Bern and BERN.", type=bool
+    ),
     json=FLAGS["json"],
 )
 def estimate(
     file: str = typer.Argument(
         metavar="FILE",
-        help="Columns eps,report or eps,yes,total or eps,item,count; - for standard input.",
+        help="A survey's export, or counts as eps,yes,total or eps,item,count; - for standard "
+        "input.",
         show_default=False,
     ),
     **given: Any,

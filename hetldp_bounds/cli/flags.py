@@ -73,8 +73,17 @@ FLAGS = {
     ),
     "explain": Flag("Print a paragraph for a protocol or a grant, and no tables.", type=bool),
     "seed": Flag("The seed of the simulation. Default: 0.", "S", parse_count),
-    "column": Flag("A file's ε column, by name or number.", "NAME"),
+    "column": Flag(
+        "A file's ε column, by name or number; or warner(NAME) for a column of p.", "NAME"
+    ),
     "count_column": Flag("A file's column of counts or shares, or none.", "NAME"),
+    "id_column": Flag("A file's column of people's ids: use the first row of each.", "NAME"),
+    "ignore_column": Flag(
+        "A file's column to neither use nor warn about; may be repeated.", "NAME", type=list[str]
+    ),
+    "missing": Flag(
+        "A file's code for no value, such as -99; may be repeated.", "CODE", type=list[str]
+    ),
     "decimal": Flag("A file's decimal mark, where it is in doubt: point or comma.", "MARK"),
     "sheet": Flag("A workbook's sheet, by name or number.", "NAME"),
     "encoding": Flag("A file's encoding, if not Unicode or Windows-1252.", "NAME"),
@@ -83,7 +92,10 @@ FLAGS = {
     "all": Flag("Show every mechanism and every bound, and not just the best.", type=bool),
     "json": Flag("Print one JSON object, and nothing else.", type=bool),
 }
-FILE = ("column", "count_column", "decimal", "sheet", "encoding", "ignore_rows", "keep_totals")
+FILE = (
+    *("column", "count_column", "id_column", "ignore_column", "missing"),
+    *("decimal", "sheet", "encoding", "ignore_rows", "keep_totals"),
+)
 TEST = ("baseline", "alternative", "groups", "power", "alpha", "sides", "ratio", "direction")
 SURVEY = ("response_rate", "design_effect", "population_size", "explain")
 QUESTION = (

@@ -36,6 +36,7 @@ _WARNING_LEVEL = 0.05
 def estimate(
     source: Any,
     *,
+    eps: str | float | None = None,
     task: str | None = None,
     mechanism: str = "rr",
     beta: float | None = None,
@@ -46,6 +47,11 @@ def estimate(
     column: str | int | None = None,
     count_column: str | int | None = None,
     report_column: str | int | None = None,
+    yes: str | float | Iterable[str | float] | None = None,
+    no: str | float | Iterable[str | float] | None = None,
+    missing: str | float | Iterable[str | float] | None = None,
+    id_column: str | int | None = None,
+    ignore_column: str | int | Iterable[str | int] | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
@@ -58,23 +64,33 @@ def estimate(
     Parameters
     ----------
     source : path, "-" for standard input, mapping of columns, or DataFrame
-        The columns ``eps,report``, ``eps,yes,total`` or, for GRR, ``eps,item,count``.
+        One row a respondent, or counts in the columns ``eps,yes,total`` or ``eps,item,count``.
+    eps : str or float, optional
+        One ε or design for every row, such as ``"forced(2/3)"``, in place of a column.
     task : {"proportion", "mean", "histogram"}, optional
         By default a proportion, or a histogram for GRR.
     mechanism : {"rr", "grr"}
         What the clients ran.
     beta, confidence : float, optional
-        The chance that an interval misses, 0.05 by default; or 1 less that chance.
+        The chance that an interval misses, 0.05 by default; or the chance that it holds.
     range : (float, float), optional
         For a mean, the values that a true no and a true yes stand for; by default (−1, 1).
     dim : int, optional
         The number of items that clients chose from; by default, the number reported.
     weights : {"optimal", "population"}
         The second weights each user alike, and stays unbiased when the tiers differ.
-    column, count_column, report_column, decimal, sheet, encoding, ignore_rows, keep_totals
-        The command's file flags.
+    report_column : str or int, optional
+        The column of reports or items, by name or by number from 1.
+    yes, no : str, number or a list of them, optional
+        What the answers are called, such as "same" and "different", or 1 and 2.
+    missing : str, number or a list of them, optional
+        Further codes for no answer, such as -99. Those users are left out, and counted.
+    column, count_column, id_column, ignore_column
+        As for `Privacy.read`.
+    decimal, sheet, encoding, ignore_rows, keep_totals
+        Likewise.
     exact_items : bool
-        Take names such as "Bern" and "BERN" as different items, rather than refuse them.
+        Take every name as an item of its own, even "NA", or both "Bern" and "BERN".
 
     Examples
     --------
@@ -88,9 +104,15 @@ def estimate(
     answers = read_answers(
         source,
         categorical=isinstance(question._channel, ItemChannel),
+        eps=eps,
         column=column,
         count_column=count_column,
         report_column=report_column,
+        yes=yes,
+        no=no,
+        missing=missing,
+        id_column=id_column,
+        ignore_column=ignore_column,
         decimal=decimal,
         sheet=sheet,
         encoding=encoding,
@@ -207,6 +229,7 @@ def _answer(question: Question, answers: Answers, warnings: list[str]) -> Estima
         question=question,
         source=answers.source,
         n=sum(tier.count for tier in tiers),
+        missing=answers.missing,
         estimate=whole.estimate if whole else None,
         clipped=whole.clipped if whole else None,
         standard_error=whole.standard_error if whole else None,
@@ -215,8 +238,8 @@ def _answer(question: Question, answers: Answers, warnings: list[str]) -> Estima
         unnamed=items[-1] if answers.items and names[-1] is None else None,
         tiers=tuple(tiers),
         tiers_agree=agreement,
-        warnings=(*warnings, *_warnings(question, items, ends, agreement)),
-        assumptions=_assumptions(question),
+        warnings=(*answers.warnings, *warnings, *_warnings(question, items, ends, agreement)),
+        assumptions=_assumptions(question, answers.missing),
     )
 
 
@@ -267,7 +290,7 @@ def _warnings(
         )
 
 
-def _assumptions(question: Question) -> tuple[str, ...]:
+def _assumptions(question: Question, missing: int) -> tuple[str, ...]:
     channel = f"GRR on {question.dim:,} items" if question.dim else "randomized response"
     return (
         "users are drawn independently from a population, which is the target",
@@ -277,4 +300,6 @@ def _assumptions(question: Question) -> tuple[str, ...]:
         f"each report is {channel} at its stated ε",
         "one report each",
         "the number of users did not depend on their reports",
+        *["whether an answer is missing is unrelated to the truth and to the report"]
+        * (missing > 0),
     )

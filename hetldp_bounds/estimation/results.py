@@ -65,6 +65,8 @@ class Estimate(Result):
     ----------
     source : str
         What was read.
+    n, missing : int
+        The answers that were used, and the users who were left out for lack of an answer or an ε.
     estimate, clipped : float or None
         The unbiased estimate, and the nearest point of the range. None for a histogram.
     standard_error : float or None
@@ -82,6 +84,7 @@ class Estimate(Result):
     question: Question
     source: str
     n: int
+    missing: int = 0
     estimate: float | None
     clipped: float | None
     standard_error: float | None
@@ -101,11 +104,13 @@ class Estimate(Result):
 
     def _blocks(self) -> list[Block]:
         question, p_value = self.question, self.tiers_agree.p_value
-        missing = "the interval misses" if self.items is None else "any interval misses"
+        a_miss = "the interval misses" if self.items is None else "any interval misses"
+        were = "answer was" if self.missing == 1 else "answers were"
+        left_out = f"{self.missing:,} missing {were} left out.\n" if self.missing else ""
         blocks: list[Block] = [
             f"Estimate of {question.subject()}, from {self.n:,} report{'s' * (self.n != 1)} by "
-            f"{question.mechanism} with {question.weights} weights.\n"
-            f"The chance that {missing} is at most {question.beta:.15g}.\nRead {self.source}",
+            f"{question.mechanism} with {question.weights} weights.\n{left_out}"
+            f"The chance that {a_miss} is at most {question.beta:.15g}.\nRead {self.source}",
             self._summary() if self.items is None else self._items(self.items),
         ]
         blocks.append(self._tiers())

@@ -76,19 +76,53 @@ class Privacy:
         *,
         column: str | int | None = None,
         count_column: str | int | None = None,
+        id_column: str | int | None = None,
+        ignore_column: str | int | Iterable[str | int] | None = None,
+        missing: str | float | Iterable[str | float] | None = None,
         decimal: str | None = None,
         sheet: str | int | None = None,
         encoding: str | None = None,
         ignore_rows: str | int | Iterable[int] | None = None,
         keep_totals: bool = False,
     ) -> Privacy:
-        """Read a file, or standard input for ``"-"``. The keywords are the file flags."""
+        """Read the users in a CSV, TSV, text, xlsx, JSON or .npy file, which may be gzipped.
+
+        What may have been misread is in the result's `warnings`. A column or a sheet is given by
+        its name, or by its number from 1.
+
+        Parameters
+        ----------
+        path : path, or "-" for standard input
+        column : str or int, optional
+            The column of ε. ``"warner(p)"`` says that the column p holds Warner's probability.
+        count_column : str or int, optional
+            The column of counts or shares; "none" reads one user a row.
+        id_column : str or int, optional
+            The column of people's ids. Only the first row of each is used.
+        ignore_column : str, int or a list of them, optional
+            Columns that must be neither used nor warned about.
+        missing : str, number or a list of them, optional
+            Codes that stand for no value, such as 99. Their rows are left out.
+        decimal : {"point", "comma"}, optional
+            The decimal mark, where the file leaves it in doubt.
+        sheet : str or int, optional
+            A workbook's sheet.
+        encoding : str, optional
+            The text's encoding, if it is not Unicode or Windows-1252.
+        ignore_rows : str, int or iterable of int, optional
+            Rows to leave out, numbered as messages number them: ``"1-3,12"``.
+        keep_totals : bool
+            Read a row that looks like a total as data.
+        """
         from hetldp_bounds.inputs.files import read_tiers
 
         tiers = read_tiers(
             path,
             column=column,
             count_column=count_column,
+            id_column=id_column,
+            ignore_column=ignore_column,
+            missing=missing,
             decimal=decimal,
             sheet=sheet,
             encoding=encoding,

@@ -1,9 +1,11 @@
-"""The value of a cell, given the file's decimal mark."""
+"""The value of a cell: a label, or a number in the file's notation."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
+from unicodedata import normalize
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.inputs.files.columns import MISSING, THREE_DECIMALS
@@ -12,9 +14,11 @@ from hetldp_bounds.inputs.text.numbers import parse_count, parse_exact, tidy
 from hetldp_bounds.inputs.text.tiers import parse_eps
 
 MAX_USERS = 10**18
+NO_VALUE = ("", "na", "n/a", "nan", "null", ".")
 
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _DECIMAL = re.compile(r"[+-]?[0-9]*([.,])[0-9]+(?:[eE][+-]?[0-9]+)?")
+_LABEL_NUMBER = re.compile(r"[+-]?[0-9]+(?:[.,][0-9]*)?(?:e[+-]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,'’ ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
 _SETTLE = "say which mark is the decimal one with --decimal point or --decimal comma"
 
@@ -27,9 +31,26 @@ def filled(cell: str) -> str:
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
+def label_key(cell: str) -> str:
+    """Return the form in which labels are compared: case, spaces and a number's spelling aside.
+
+    >>> label_key(" Don't  KNOW"), label_key("−99,0"), label_key("1.0e+00")
+    ("don't know", '-99', '1')
+    """
+    text = "" if cell == MISSING else " ".join(tidy(normalize("NFKC", cell)).casefold().split())
+    if len(text) < 28 and _LABEL_NUMBER.fullmatch(text):
+        return f"{Decimal(text.replace(',', '.')).normalize() + 0:f}"
+    return text.replace("’", "'")
+
+
+def is_empty(cell: str) -> bool:
+    """Return whether a cell is blank, or holds one of the usual words for no value."""
+    return cell.strip().casefold() in NO_VALUE or cell == MISSING
+
+
 @dataclass(frozen=True)
 class Notation:
-    """How a file writes numbers. Messages start at the colon that follows their place.
+    """How a file writes numbers. An error's message lacks its place, which the caller adds.
 
     Attributes
     ----------

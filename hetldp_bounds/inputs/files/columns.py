@@ -12,13 +12,19 @@ from hetldp_bounds.inputs.files.floats import Floats, bulk_floats
 
 Indices = NDArray[np.intp]
 
+# The text of a stored null or NaN, and of a workbook's formula that was never calculated.
 MISSING = "(missing)"
+UNCOMPUTED = "(formula with no value)"
+# The text of a list or an object inside a cell.
+NESTED = "[…]"
 THREE_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 _WORD = 8
 _WORD_MASKS = np.array([256**size - 1 for size in range(_WORD + 1)], dtype=np.uint64)
 _LONGEST_NUMBER = 40
 _LONGEST_EXACT_WHOLE = 15
+_LONGEST_HASHED = 128
+_ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Column(Protocol):
@@ -28,13 +34,16 @@ class Column(Protocol):
         """Return the distinct texts, and each cell's index among them."""
 
     def numbers(self, mark: str | None) -> Floats | None:
-        """Return the cells as floats if all are plain numbers, and that beats `labels`.
+        """Return the cells as floats, or None if some are not plain or `labels` is faster.
 
         `mark` is the decimal mark, or None for whole numbers only.
         """
 
     def take(self, indices: Indices) -> "Column":
         """Return some of the cells."""
+
+    def hashes(self) -> NDArray[np.uint64]:
+        """Return a number for each cell: the same for equal cells, and 0 for an empty one."""
 
 
 def number_text(text: str) -> str:
@@ -53,7 +62,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode("utf-8", "backslashreplace")
     if isinstance(value, list | dict):
-        return "[…]"
+        return NESTED
     text = str(value)
     return MISSING if text in ("None", "nan", "<NA>", "NaT", "--") else number_text(text)
 
@@ -65,6 +74,28 @@ def _longest(mark: str | None) -> int:
 def _factorize(cells: Sequence[Any]) -> tuple[list[Any], Indices]:
     codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
     return list(codes), np.fromiter(map(codes.__getitem__, cells), np.intp, len(cells))
+
+
+def _windows(data: bytes) -> NDArray[np.uint64]:
+    """Return the eight bytes from each position on, as one integer."""
+    return np.ndarray(len(data), "<u8", data + bytes(_WORD), strides=(1,))
+
+
+def _mixed(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Scramble integers one to one, and leave 0 as it is."""
+    words = words * _ODD_MULTIPLIER
+    return (words ^ (words >> np.uint64(32))) * _ODD_MULTIPLIER
+
+
+def _hash_spans(data: bytes, starts: Indices, sizes: Indices) -> NDArray[np.uint64]:
+    """Hash the first 128 bytes of each span, eight at a time."""
+    windows = _windows(data)
+    hashes = _mixed(windows[starts] & _WORD_MASKS[np.minimum(sizes, _WORD)])
+    for done in range(_WORD, min(sizes.max(), _LONGEST_HASHED), _WORD):
+        longer = np.flatnonzero(sizes > done)
+        masks = _WORD_MASKS[np.minimum(sizes[longer] - done, _WORD)]
+        hashes[longer] = _mixed(hashes[longer] ^ (windows[starts[longer] + done] & masks))
+    return hashes
 
 
 @dataclass
@@ -85,6 +116,11 @@ class TextColumn:
     def take(self, indices: Indices) -> Column:
         return TextColumn([self.cells[index] for index in indices])
 
+    def hashes(self) -> NDArray[np.uint64]:
+        cells = [cell.strip(" ").encode(errors="replace")[:_LONGEST_HASHED] for cell in self.cells]
+        sizes = np.fromiter(map(len, cells), np.intp, len(cells))
+        return _hash_spans(b"".join(cells) + b"\n", np.cumsum(sizes) - sizes, sizes)
+
 
 @dataclass
 class ByteColumn:
@@ -96,9 +132,7 @@ class ByteColumn:
 
     def _words(self, count: int | None = None) -> NDArray[np.uint64]:
         """Return each of the first cells, of at most eight bytes, as one integer."""
-        padded = self.data + bytes(_WORD)
-        windows: NDArray[np.uint64] = np.ndarray(len(self.data), "<u8", padded, strides=(1,))
-        return windows[self.starts[:count]] & _WORD_MASKS[self.sizes[:count]]
+        return _windows(self.data)[self.starts[:count]] & _WORD_MASKS[self.sizes[:count]]
 
     def labels(self) -> tuple[list[str], Indices]:
         if self.sizes.max() > _WORD:
@@ -132,6 +166,14 @@ class ByteColumn:
     def take(self, indices: Indices) -> Column:
         return ByteColumn(self.data, self.starts[indices], self.sizes[indices])
 
+    def hashes(self) -> NDArray[np.uint64]:
+        if b" " in self.data:
+            codes = np.frombuffer(self.data, np.uint8)
+            if ord(" ") in codes[self.starts] or ord(" ") in codes[self.starts + self.sizes - 1]:
+                labels, indices = self.labels()
+                return TextColumn(labels).hashes()[indices]
+        return _hash_spans(self.data, self.starts, self.sizes)
+
 
 @dataclass
 class ArrayColumn:
@@ -160,3 +202,7 @@ class ArrayColumn:
 
     def take(self, indices: Indices) -> Column:
         return ArrayColumn(self.values[indices])
+
+    def hashes(self) -> NDArray[np.uint64]:
+        wide = self.values.astype(np.float64 if self.values.dtype.kind == "f" else np.int64)
+        return np.where(np.isnan(wide), 0, _mixed(wide.view(np.uint64) ^ _ODD_MULTIPLIER))

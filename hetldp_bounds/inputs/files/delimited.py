@@ -6,22 +6,23 @@ splitting at every separator must give the same cells.
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, tee
 from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.inputs.files.columns import MISSING, ByteColumn
-from hetldp_bounds.inputs.files.grid import HEAD_ROWS, TOTAL_WORDS, Body, Grid, Row, RowBlock
+from hetldp_bounds.inputs.files.grid import TOTAL_WORDS, Body, Grid, Row, RowBlock, limited
 from hetldp_bounds.inputs.files.headers import is_value
 from hetldp_bounds.inputs.files.options import Options
 
 BLOCK_CHARACTERS = 2**18
-MAX_LINE = 100_000
+MAX_LINE = 1_000_000
 _CODE_FENCE = re.compile("```[a-z]*")
 _SEPARATORS = "\t;|, "
 _QUOTE, _LINE_FEED = b'"\n'
@@ -29,44 +30,80 @@ _TOTAL_START = re.compile(b"total|sum(?<![a-z]sum)(?:me)?(?![a-z])|gesamt")
 
 
 def text_grids(stream: TextIO, name: str, options: Options) -> list[Grid]:
-    """Return a grid for each likely separator. The first suits a file with no header."""
+    """Return a grid for each separator. The first is the likeliest if no header is recognised."""
     lines = _lines(stream, name)
     numbered = (pair for pair in enumerate(lines, 1) if not options.ignores(pair[0]))
-    head = list(islice(numbered, HEAD_ROWS))
-    if head and (declared := re.fullmatch(r'"?sep=([\t;|,: ])"?\n?', head[0][1])):
-        separators, head = [declared[1]], head[1:]
+    head = [(number, line) for number, [line] in limited((n, [line]) for n, line in numbered)]
+    if head and (declared := re.fullmatch(r'"?sep=([\t;|,: ])"?\n?', head[0][1], re.I)):
+        present, others, head = [declared[1]], "", head[1:]
     else:
         data = [line.strip() for _, line in head if not line.lstrip().startswith("#")]
         sample = "".join(line for line in data if "(" not in line or not is_value(line))
         present = [s for s in _SEPARATORS if s in sample and s != options.decimal]
-        separators = list(dict.fromkeys([*present[:1], *_SEPARATORS]))
-    grids = []
-    for separator in separators:
-        rows: list[Row] = []
-        with suppress(InputError):  # Under the right separator, the body reports it.
-            rows.extend(_records(head, separator, name))
-        if len(rows) < len(head):
-            rows += [(n, [line.strip()]) for n, line in head if not rows or n > rows[-1][0]][:1]
-        grids.append(Grid(rows, partial(_blocks, stream, separator), separator=separator))
-    return grids
+        others = _SEPARATORS
+    separators = list(dict.fromkeys([*present, *others]))
+    grids = [
+        Grid(_head(own, separator), partial(_blocks, stream, separator), separator=separator)
+        for separator, own in zip(
+            separators, tee(chain(head, numbered), len(separators)), strict=True
+        )
+    ]
+    return [grids.pop(_likeliest(grids[: len(present)])), *grids]
+
+
+def _likeliest(grids: list[Grid]) -> int:
+    """Return the index of the first separator that gives most rows one width.
+
+    A later one wins if it splits more rows evenly, and into more cells: semicolons in some
+    comments do not make a file's separator.
+    """
+    best, most_rows, its_width = 0, 0, 0
+    for index, grid in enumerate(grids):
+        widths = Counter(len(cells) for _, cells in grid.head if len(cells) > 1)
+        width, rows = max(widths.items(), key=lambda pair: pair[::-1], default=(0, 0))
+        is_wider = width > its_width and grid.separator != " "
+        if rows > most_rows * (1 if is_wider else 1.7):
+            best, most_rows, its_width = index, rows, width
+    return best
+
+
+def _head(lines: Iterable[tuple[int, str]], separator: str) -> list[Row]:
+    """Return the first records. One that cannot be split is the last, and is left whole."""
+    rows: list[Row] = []
+    try:
+        rows.extend(limited(_records(lines, separator)))
+    except _BrokenRecord as error:  # If this is the right separator, the body reports it.
+        rows.append((error.number, [error.line]))
+    return rows
+
+
+class _BrokenRecord(Exception):
+    """A record that the csv module cannot split."""
+
+    def __init__(self, number: int, line: str) -> None:
+        self.number, self.line = number, line
 
 
 def _lines(stream: TextIO, name: str) -> Iterator[str]:
     while line := stream.readline(MAX_LINE + 1):
         if len(line) > MAX_LINE:
-            raise InputError(f"{name}: a line is over {MAX_LINE:,} characters; give one ε a row")
+            raise InputError(f"{name}: a line is over {MAX_LINE:,} characters; give one user a row")
         yield line
 
 
 def _records(
-    lines: Iterable[tuple[int, str]], separator: str, name: str, last: int | None = None
+    lines: Iterable[tuple[int, str]], separator: str, last: int | None = None
 ) -> Iterator[Row]:
     """Yield each record with the number of its first line, up to the one that holds `last`."""
     pending: list[tuple[int, str]] = []
 
     def feed() -> Iterator[str]:
+        size = 0
         for number, line in lines:
+            size = len(line) + (size if pending else 0)
             pending.append((number, line))
+            if size > MAX_LINE + 1:
+                raise csv.Error
             line = line.replace("\0", "\ufffd").rstrip(" \n\x1a")
             if line.startswith("```") and _CODE_FENCE.fullmatch(line):
                 line = ""
@@ -81,11 +118,7 @@ def _records(
             # A lone "" is how a table of one column writes an empty cell.
             yield number, [MISSING] if line.strip() == '""' else cells
     except csv.Error:
-        number, line = pending[0]
-        raise InputError(
-            f"{name}, row {number}: {quoted(line.strip())} has an unmatched quotation mark or an "
-            f"overlong cell; mend it, or leave it out with --ignore-rows {number}"
-        ) from None
+        raise _BrokenRecord(pending[0][0], pending[0][1].strip()) from None
 
 
 def _blocks(stream: TextIO, separator: str, body: Body) -> Iterator[RowBlock]:
@@ -109,8 +142,15 @@ def _blocks(stream: TextIO, separator: str, body: Body) -> Iterator[RowBlock]:
         own = text.split("\n")[:-1]
         last = done + len(own)
         # A quoted cell may run past the block, so the reader may draw on the lines that follow.
-        records = _records(numbered(chain(own, lines)), separator, body.name, last)
-        yield from body.block(_check_width(row, separator, body) for row in records)
+        records = _records(numbered(chain(own, lines)), separator, last)
+        try:
+            yield from body.block(_check_width(row, separator, body) for row in records)
+        except _BrokenRecord as error:
+            raise InputError(
+                f"{body.name}, row {error.number}: {quoted(error.line)} has an unmatched quotation "
+                "mark or an overlong cell; mend it, or leave it out with "
+                + body.options.ignoring(error.number)
+            ) from None
 
 
 def _check_width(row: Row, separator: str, body: Body) -> Row:
@@ -120,7 +160,7 @@ def _check_width(row: Row, separator: str, body: Body) -> Row:
         hint = "; a cell that holds a comma needs quotation marks" if separator == "," else ""
         raise InputError(
             f"{body.name}, row {number}: {quoted(separator.join(cells))} has {len(cells)} cells, "
-            f"but the table has {body.width}{hint}; mend it, or use --ignore-rows {number}"
+            f"but the table has {body.width}{hint}; mend it, or use {body.options.ignoring(number)}"
         )
     return row
 
@@ -143,21 +183,30 @@ def split_plain(data: bytes, separator: str, first: int, body: Body) -> RowBlock
         return None
     starts = np.concatenate(([0], ends[:-1] + 1))
     sizes = ends - starts
-    if sizes.max() > MAX_LINE or (separator == " " and not (sizes.all() and data.isascii())):
+    if sizes.max() > csv.field_size_limit() or (
+        separator == " " and not (sizes.all() and data.isascii())
+    ):
         return None
     if _QUOTE in data:
         wrapped = (sizes >= 2) & (codes[starts] == _QUOTE) & (codes[ends - 1] == _QUOTE)
         if 2 * np.count_nonzero(wrapped) != data.count(_QUOTE):
             return None
         starts, sizes = starts + wrapped, sizes - 2 * wrapped
-    if any(sizes[extra::width].any() for extra in range(body.width, width)):
+    if sizes.reshape(count, width)[:, body.width :].any():
         return None
-    # A row is surely not blank if its ε cell starts or ends with a visible ASCII character.
-    eps_starts, eps_sizes = starts[body.eps_column :: width], sizes[body.eps_column :: width]
-    edges = (codes[at] for at in (eps_starts, eps_starts + eps_sizes - 1))
-    if not eps_sizes.all() or not any(((edge > 32) & (edge < 127)).all() for edge in edges):
-        return None
-    return RowBlock(rows, lambda index: ByteColumn(data, starts[index::width], sizes[index::width]))
+
+    def column(index: int) -> ByteColumn:
+        return ByteColumn(data, starts[index::width], sizes[index::width])
+
+    # Blank rows are counted by the slower route, so every row must be seen to hold something.
+    filled = any(_surely_filled(codes, column(index)) for index in (body.key, 0))
+    return RowBlock(rows, column) if filled else None
+
+
+def _surely_filled(codes: NDArray[np.uint8], cells: ByteColumn) -> bool:
+    """Return whether all cells start, or all end, with a visible ASCII character."""
+    edges = (codes[at] for at in (cells.starts, cells.starts + cells.sizes - 1))
+    return bool(cells.sizes.all()) and any(((edge > 32) & (edge < 127)).all() for edge in edges)
 
 
 def _mentions_totals(data: bytes) -> bool:

@@ -1,7 +1,8 @@
-"""What a column's name says that it holds."""
+"""What a column's name says that it holds. The checks in `doubts` weigh its content too."""
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.text.designs import is_design
@@ -21,21 +22,56 @@ _COUNT = _PEOPLE | _set("count counts n frequency freq total size")
 _SHARE = _set("share shares proportion proportions fraction percent percentage pct %")
 _AMOUNT_FILLER = _set("of in number num no nb user sample tier group population")
 _REPORT = _set("report reports response responses answer answers item category")
+_ID = _set("id ids uid uuid guid pid key code nr no index row")
+_PERSON = _set(
+    "user respondent resp participant subject person patient record response case study device "
+    "client customer worker member student panelist prolific email mail"
+)
+# Numbers that describe a respondent or a row, and so are neither counts nor ids.
+_COVARIATE = _set(
+    "age alter edad âge età idade leeftijd duration dauer durée duración durata time timestamp "
+    "date seconds minutes year month week day wave round income salary score height zip postcode "
+    "progress"
+)
+_WEIGHT = _set(
+    "weight weights wt wts wgt wght pweight gewicht gewichtung poids pondération peso ponderador "
+    "ponderación weging vikt vægt waga вес"
+)
+_BODY = _set("height bmi größe grösse taille altura estatura lengte")
+_CHANCE = _set("p q pi theta prob probability chance truth truthful warner crosswise forced")
+_PART = "|".join(
+    sorted(
+        word
+        for word in _EPS | _EPS_FILLER | _COUNT | _SHARE | _AMOUNT_FILLER | _PERSON | _WEIGHT
+        if len(word) > 2
+    )
+)
+_COMPOUND = re.compile(rf"({_PART})(of)?({_PART}|id)")
 
 
-def words(name: str) -> list[str]:
+def words(name: str) -> tuple[str, ...]:
     """Return a name's words in lower case.
 
-    >>> words("PrivacyBudget (ϵ)")
-    ['privacy', 'budget', 'ε']
+    >>> words("PrivacyBudget (ϵ)"), words("USERID")
+    (('privacy', 'budget', 'ε'), ('user', 'id'))
     """
-    spaced = re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name[:200]))
-    return re.findall(r"[^\W\d_]+|\d+|%", spaced.casefold())
+    return _words(name[:200])
+
+
+@lru_cache(2**12)
+def _words(name: str) -> tuple[str, ...]:
+    spaced = re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name))
+    found: list[str] = []
+    for word in re.findall(r"[^\W\d_]+|\d+|%", spaced.casefold()):
+        compound = _COMPOUND.fullmatch(word)
+        found += filter(None, compound.groups()) if compound else [word]
+    return tuple(found)
 
 
 def same_name(name: str, wanted: str) -> bool:
-    """Return whether two names are equal but for case and outer spaces."""
-    return name.strip().casefold() == wanted.strip().casefold()
+    """Return whether two names are equal but for letter case, spaces and line breaks."""
+    first, second = (unicodedata.normalize("NFC", text).casefold() for text in (name, wanted))
+    return first.split() == second.split()
 
 
 def hints_at_eps(name: str) -> bool:
@@ -68,8 +104,57 @@ def names_report(name: str) -> bool:
 
 
 def names_tally(name: str, answer: str) -> bool:
-    """Return whether a name means the number of reports of `answer`, "yes" or "no"."""
-    return set(words(name)) - _set("n num count") == {answer}
+    """Return whether a name means the number of reports of `answer`, as ``n_yes`` does."""
+    bare = [word for word in words(name) if word not in ("n", "num", "count")]
+    return same_name(name, answer) or (bool(bare) and bare == list(words(answer)))
+
+
+def hints_at_counts(name: str) -> bool:
+    """Return whether a name has a word for counting, as ``Count of user_id`` has."""
+    return bool(set(words(name)) & (_COUNT | {"num"}))
+
+
+def names_id(name: str) -> bool:
+    """Return whether a name means a number or a code that tells things apart."""
+    found = words(name)
+    return bool(found) and not hints_at_counts(name) and (found[-1] in _ID or "id" in found)
+
+
+def names_person(name: str) -> bool:
+    """Return whether a name means a person's id, as ``user_id`` and ``Respondent`` do."""
+    found = set(words(name))
+    return (
+        bool(found & _PERSON)
+        and found <= _PERSON | _ID | {"e", "address"}
+        and not names_report(name)
+    )
+
+
+def names_covariate(name: str) -> bool:
+    """Return whether a name means a number such as an age or a duration."""
+    return bool(set(words(name)) & _COVARIATE) and not hints_at_counts(name)
+
+
+def names_weight(name: str) -> bool:
+    """Return whether a name may mean a survey weight. A question or a unit rules that out."""
+    found = set(words(name))
+    of_a_body = found & _set("kg lb lbs g pounds body birth loss gain")
+    return bool(found & _WEIGHT) and len(found) <= 3 and not of_a_body and "?" not in name
+
+
+def names_body_size(name: str) -> bool:
+    """Return whether a name means a height, beside which a weight is that of a body."""
+    return bool(set(words(name)) & {word.casefold() for word in _BODY})
+
+
+def names_chance(name: str) -> bool:
+    """Return whether a name means a probability, such as the p of a survey design."""
+    return bool(set(words(name)) & _CHANCE)
+
+
+def mentions_privacy(name: str) -> bool:
+    """Return whether a name has any word that goes with ε."""
+    return bool(set(words(name)) & (_EPS | _PRIVACY | {"privacy"}))
 
 
 def is_value(cell: str) -> bool:

@@ -1,4 +1,4 @@
-"""Opens a path or standard input, and tells its format from its first bytes."""
+"""Opens a path or standard input, unpacks it, and tells its format from its first bytes."""
 
 import codecs
 import io
@@ -6,25 +6,30 @@ import os
 import re
 import stat
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import BinaryIO
+from typing import IO, BinaryIO, cast
 
 from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.inputs.files.arrays import npy_grid
 from hetldp_bounds.inputs.files.delimited import text_grids
 from hetldp_bounds.inputs.files.grid import Grid
+from hetldp_bounds.inputs.files.json_tables import json_grid
 from hetldp_bounds.inputs.files.options import Options
-from hetldp_bounds.inputs.files.structured import json_grid, npy_grid
 from hetldp_bounds.inputs.files.workbooks import workbook_grids
 
 MAX_BYTES = 10**9
 MAX_JSON_BYTES = 10**8
 _CHUNK = 2**20
+_MOST_IN_MEMORY = 2**26
 _SAVE_AS = "save it as CSV, xlsx, JSON or .npy"
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
     b"%PDF": "a PDF file",
-    b"\x1f\x8b": "a gzip archive",
+    b"\x1f\x8b": "a gzip file inside an archive",
+    b"$FL2": "an SPSS file",
+    b"<stata_dta>": "a Stata file",
     b"PAR1": "a Parquet file",
     b"{\\rtf": "a rich-text file",
 }
@@ -38,7 +43,8 @@ _JSON_START = re.compile(
     r'(?:(?:```|//).*\n\s*)*(?:\{\s*["\'}]|\[\s*(?:[-\d"\[\]{]|null|true|false|NaN|Infinity))'
 )
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
-_BINARY_FORMATS = (b"PK\x03\x04", b"\x93NUMPY")
+_ZIP, _NPY, _GZIP = b"PK\x03\x04", b"\x93NUMPY", b"\x1f\x8b"
+_ZIP_CLUTTER = re.compile(r"/$|^__MACOSX/")
 
 
 def is_file_argument(text: str) -> bool:
@@ -71,7 +77,7 @@ def open_grids(
         with ExitStack() as stack:
             stream = _stdin() if piped else stack.enter_context(_open(path, name))
             if piped or not stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
-                stream = _buffer(stream, name, options)
+                stream = _copied(stream, name, options, stack)
             yield name, _grids(stream, name, options, stack)
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror or 'an I/O error'}") from None
@@ -96,29 +102,63 @@ def _open(path: str, name: str) -> BinaryIO:
     return open(path, "rb")
 
 
-def _buffer(pipe: BinaryIO, name: str, options: Options) -> BinaryIO:
-    """Return a pipe's bytes as a stream that can be read twice."""
-    start = pipe.read(_CHUNK)
-    if not start.startswith(_BINARY_FORMATS):
-        _wide_encoding(start, name, options)
-    stream = io.BytesIO()
-    stream.write(start)
-    while stream.tell() <= MAX_BYTES and (chunk := pipe.read(_CHUNK)):
-        stream.write(chunk)
-    return stream
+def _copied(source: IO[bytes], name: str, options: Options, stack: ExitStack) -> BinaryIO:
+    """Return a copy of a stream that can be read twice. A large one goes to a temporary file."""
+    chunk = source.read(_CHUNK)
+    if not chunk.startswith((_ZIP, _NPY, _GZIP)):
+        _wide_encoding(chunk, name, options)  # Refuse what is not text before copying it all.
+    copy: BinaryIO = io.BytesIO()
+    while chunk:
+        copy.write(chunk)
+        _check_size(copy.tell(), MAX_BYTES, "a file, once unpacked,", name)
+        if isinstance(copy, io.BytesIO) and copy.tell() > _MOST_IN_MEMORY:
+            chunk, copy = copy.getvalue(), stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        else:
+            chunk = source.read(_CHUNK)
+    return copy
 
 
-def _grids(stream: BinaryIO, name: str, options: Options, stack: ExitStack) -> list[Grid]:
-    size = stream.seek(0, os.SEEK_END)
-    _check_size(size, MAX_BYTES, "a file", name)
+def _unpacked(stream: BinaryIO, name: str, options: Options, stack: ExitStack) -> BinaryIO:
+    """Return the content of a gzip file, or of a zip archive of one file, or else the stream."""
+    start = _start(stream)
+    if not start.startswith((_GZIP, _ZIP)):
+        return stream
+    import gzip
+    import zipfile
+    import zlib
+
+    try:
+        if start.startswith(_GZIP):
+            return _copied(cast(BinaryIO, gzip.GzipFile(fileobj=stream)), name, options, stack)
+        with zipfile.ZipFile(stream) as archive:
+            members = [m for m in archive.infolist() if not _ZIP_CLUTTER.search(m.filename)]
+            if len(members) != 1:
+                return stream
+            return _copied(archive.open(members[0]), name, options, stack)
+    except (EOFError, RuntimeError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error):
+        kind = "gzip file" if start.startswith(_GZIP) else "workbook or zip archive"
+        raise InputError(f"{name}: this is a damaged {kind}; {_SAVE_AS}") from None
+
+
+def _start(stream: BinaryIO) -> bytes:
+    """Return a stream's first bytes, and leave it at its beginning."""
     stream.seek(0)
     start = stream.read(2**16)
     stream.seek(0)
-    if start.startswith(_BINARY_FORMATS[0]):
+    return start
+
+
+def _grids(stream: BinaryIO, name: str, options: Options, stack: ExitStack) -> list[Grid]:
+    _check_size(stream.seek(0, os.SEEK_END), MAX_BYTES, "a file", name)
+    stream = _unpacked(stream, name, options, stack)
+    size, start = stream.seek(0, os.SEEK_END), _start(stream)
+    if start.startswith(_ZIP):
         return workbook_grids(stream, name, options, stack)
     if options.sheet is not None:
-        raise InputError(f"{name}: --sheet is for xlsx workbooks, and this is not one")
-    if start.startswith(_BINARY_FORMATS[1]):
+        raise InputError(
+            f"{name}: --sheet is for xlsx workbooks, and this is not one; leave it out"
+        )
+    if start.startswith(_NPY):
         return [npy_grid(stream, name, options)]
     encoding = _wide_encoding(start, name, options) or _narrow_encoding(stream, start)
     stream.seek(0)
@@ -135,6 +175,7 @@ def _grids(stream: BinaryIO, name: str, options: Options, stack: ExitStack) -> l
         grids = text_grids(text, name, options)
     for grid in grids if encoding.startswith("cp") else ():
         grid.notes.append(f"text read as {quoted(encoding)}")
+        grid.guessed_encoding = options.encoding is None
     return grids
 
 

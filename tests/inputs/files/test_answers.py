@@ -57,11 +57,11 @@ def test_look_alike_items():
 @pytest.mark.parametrize(
     ("text", "categorical", "cause"),
     [
-        ("eps,report\n1,0\n1,-1\n", False, "row 3.*-1 is ambiguous, as row 2"),
+        ("eps,report\n1,0\n1,-1\n", False, "row 3 .*-1 is ambiguous, as row 2"),
         ("eps,report\n1,-1\n1,yes\n", False, "row 2.*-1 is ambiguous"),
-        ("eps,report\n1,2\n", False, "row 2.*'2' is not 1/0"),
-        ("eps,report\n1,0.5\n", False, "row 2.*is not 1/0"),
-        ("eps,report\n1,\n", True, "row 2.*empty"),
+        ("eps,report\n1,2\n", False, "row 2.*'2' is not a known label"),
+        ("eps,report\n1,0.5\n", False, "row 2.*is not a known label"),
+        ("eps,report\n1,\n", True, "every answer is missing"),
         ("eps,yes,total\n1,5,4\n", False, "row 2.*5 yes is more than the total of 4"),
         ("eps,yes\n1,5\n", False, "--count-column"),
         ("eps,yes,total\n1,0,0\n", False, "no users"),
@@ -86,8 +86,8 @@ def test_data_frames():
     frame = pd.DataFrame({"eps": [1.0, 2.0, 1.0], "said": [True, False, True]}, index=[7, 3, 5])
     assert read_answers(frame, report_column="said").counts.tolist() == [[0, 2], [1, 0]]
     for missing in (pd.array([1, None, 0], "Int64"), ["a", None, "b"], [1, np.nan, 0]):
-        with pytest.raises(InputError, match=r"row 2.*empty"):
-            read_answers(frame.assign(report=missing), categorical=True)
+        answers = read_answers(frame.assign(report=missing), categorical=True)
+        assert (answers.counts.tolist(), answers.missing) == ([[1, 1]], 1)
 
 
 @given(

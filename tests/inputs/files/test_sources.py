@@ -1,7 +1,10 @@
+import gzip
 import io
 import json
 import subprocess
 import sys
+import tracemalloc
+import zipfile
 from fractions import Fraction
 
 import numpy as np
@@ -32,6 +35,14 @@ def xlsx(percent=None, **sheets):
     return stream.getvalue()
 
 
+def zipped(members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
 COUNTED = {
     "records": '[{"eps": 0.1, "count": 60}, {"count": "4", "eps": 1.125}]',
     "lines": '{"eps": 0.1, "count": 60}\n{"eps": 1.125, "count": 4}\n',
@@ -42,6 +53,8 @@ COUNTED = {
     "split": '{"columns": ["eps", "n"], "index": [0, 1], "data": [[0.1, 60], [1.125, 4]]}',
     "npy": npy(np.array([(0.1, 60), (1.125, 4)], [("eps", "f4"), ("count", ">i2")])),
     "xlsx": xlsx(Notes=[["About"]], Data=[["Title"], [], ["ε", "n"], [0.1, 60], [1.125, "4"]]),
+    "gzip": gzip.compress("eps\tn\n0.1\t60\n1.1250\t4\n".encode("utf-16")),
+    "zip": zipped({"__MACOSX/._a.csv": "", "a.csv": "eps,n\n0.1,60\n1.1250,4\n"}),
     "greek": "ε;n\n0,1;60\n1,125;4\n".encode("cp1253"),
 }
 
@@ -54,7 +67,9 @@ def test_formats(save, kind, decimal):
 
 
 @pytest.mark.parametrize(
-    "content", ['[0.5, "inf"]', npy([0.5, np.inf]), xlsx(A=[[0.5], ["inf"]])], ids=range(3)
+    "content",
+    ['[0.5, "inf"]', npy([0.5, np.inf]), xlsx(A=[[0.5], ["inf"]]), gzip.compress(b"0.5\ninf")],
+    ids=range(4),
 )
 def test_plain_lists_on_standard_input(monkeypatch, content):
     data = content.encode() if isinstance(content, str) else content
@@ -93,7 +108,10 @@ REFUSED = {
     "line 2: not valid JSON": "[1,\n2,]",
     "nested too deeply": "[" * 100_000,
     "has 1 rows": '{"eps": [1, 2], "n": [1]}',
-    "a line is over": "1," * 60_000,
+    "a line is over": "1," * 600_000,
+    "over 100,000 columns": "eps" + ",x" * 100_000 + "\n1\n",
+    "damaged gzip": gzip.compress(b"eps\n1\n" * 99)[:-9],
+    "inside an archive": gzip.compress(gzip.compress(b"eps\n1\n")),
     "--encoding": "eps\n1\n".encode("utf-16")[:-1],
 }
 
@@ -112,6 +130,32 @@ def test_folder_missing_and_large(tmp_path, save, monkeypatch):
     monkeypatch.setattr(sources, "MAX_BYTES", 5)
     with pytest.raises(InputError, match="too large"):
         read_tiers(save("1\n2\n3\n"))
+
+
+def test_a_large_unpacked_file_goes_to_disk_and_has_a_limit(save, monkeypatch):
+    path = save(gzip.compress(b"0.5\n" * 3000))
+    monkeypatch.setattr(sources, "_CHUNK", 1000)
+    monkeypatch.setattr(sources, "_MOST_IN_MEMORY", 2500)
+    assert len(read_tiers(path).eps) == 3000
+    monkeypatch.setattr(sources, "MAX_BYTES", 11_999)
+    with pytest.raises(InputError, match="once unpacked"):
+        read_tiers(path)
+
+
+def test_whole_numbers_as_keys_are_eps_only_beside_counts(save):
+    tiers = read_tiers(save('{"1": 600, "2": 400}'))
+    assert (tiers.eps.tolist(), tiers.amounts.tolist()) == ([1, 2], [600, 400])
+    assert read_tiers(save('{"7": 1, "8": 2}'), column=2).eps.tolist() == [1, 2]
+
+
+def test_short_rows_under_a_wide_header_are_not_padded(save):
+    path = save("eps" + ",x" * 5000 + "\n" + "1\n" * 20_000)
+    tracemalloc.start()
+    try:
+        assert len(read_tiers(path).eps) == 20_000
+        assert tracemalloc.get_traced_memory()[1] < 50e6  # Padded, they would take 800 MB.
+    finally:
+        tracemalloc.stop()
 
 
 def test_file_arguments(tmp_path, monkeypatch):

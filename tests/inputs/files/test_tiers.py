@@ -74,6 +74,7 @@ def test_edges_and_designs(save):
     tiers = read_tiers(save('eps\n-0\nInf\nwarner(0.25)\n"forced(2/3,1/6,1/6)"\n'))
     assert tiers.eps.tolist() == [0, math.inf, math.log(3), math.log(5)]
     assert math.copysign(1, tiers.eps[0]) == 1
+    assert tiers.has_designs and not read_tiers(save("eps\nln(3)\n")).has_designs
 
 
 @pytest.mark.parametrize(
@@ -87,7 +88,7 @@ def test_edges_and_designs(save):
         ("eps;n\n1;1.000\n", "row 2.*1000 or 1;.*--decimal", {"decimal": "comma"}, ([1], [1000])),
         ("eps;n\n1,250;3\n", "row 2.*1250 or 1.25", {"decimal": "comma"}, ([1.25], [3])),
         ("eps\n0.5\n1,5\n", "row 3.*--decimal comma", {"decimal": ","}, ([0.5, 1.5], None)),
-        ("id,eps\n1,\n2,3\n", "row 2.*empty.*--ignore-rows 2", {"ignore_rows": 2}, ([3], None)),
+        ("id,eps\n1,\n2,3\n", "row 2.*empty.*--missing ''", {"missing": ""}, ([3], None)),
         ('eps\n1\n""\n', "row 3.*empty", {"ignore_rows": [3]}, ([1], None)),
         ("n/a\n1\n", "row 1.*'n/a'", {"ignore_rows": "1"}, ([1], None)),
         ("a,eps\nx,1\nTotal,1\n", "row 3.*totals row", {"ignore_rows": "3-9"}, ([1], None)),
