@@ -8,6 +8,7 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -18,7 +19,11 @@ if TYPE_CHECKING:
 def emit(result: Result, as_json: bool) -> None:
     """Print a result, for people or as strict JSON."""
     if as_json:
-        print(json.dumps(result.to_dict(), allow_nan=False, indent=2))
+        # The text for a million items would take gigabytes if it were built whole.
+        parts = json.JSONEncoder(allow_nan=False, indent=2).iterencode(result.to_dict())
+        while text := "".join(islice(parts, 2**16)):
+            sys.stdout.write(text)
+        print()
     else:
         show(result._screen())
 

@@ -19,7 +19,8 @@ from hetldp_bounds.core.keywords import public
 from hetldp_bounds.core.limits import LEAST_EPS
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.estimation.agreement import p_values
-from hetldp_bounds.estimation.intervals import Ends, intervals
+from hetldp_bounds.estimation.intervals import Ends, piecewise_intervals
+from hetldp_bounds.estimation.piecewise import PiecewiseStudy
 from hetldp_bounds.estimation.results import Agreement, Estimate, Interval, Item, TierEstimate
 from hetldp_bounds.estimation.study import Study
 from hetldp_bounds.inputs.files import Answers, read_answers
@@ -29,6 +30,8 @@ from hetldp_bounds.tasks.registry import TASKS
 
 _CHANNELS = {channel.name: channel for channel in (rr.CHANNEL, grr.CHANNEL)}
 _MOST_TIERS = 50
+# A result holds an estimate for each item in each tier that it shows.
+MAX_OWN_ESTIMATES = 12_000_000
 _WARNING_LEVEL = 0.05
 
 
@@ -158,40 +161,55 @@ def _with_items(question: Question, named: int, *, given: bool) -> tuple[Questio
     ]
 
 
-def _study(question: Question, answers: Answers) -> tuple[Study, Array]:
-    """Return the users who tell something, and their heads; unnamed items share the last row."""
-    users = answers.counts.sum(axis=1)
+def _study(question: Question, answers: Answers) -> PiecewiseStudy:
+    """Return the reports of the users with ε above 0. Items that nobody named share a last row."""
     silent = int(np.searchsorted(answers.eps, LEAST_EPS))
-    if silent == len(users):
+    if silent == len(answers.eps):
         raise InputError("every ε is 0, so the reports say nothing; an estimate needs ε above 0")
     if silent and question.weights == "population":
         raise InputError(
-            f"--weights population needs every ε above 0, but ε is 0 for {users[:silent].sum():,} "
-            "of the users: their reports say nothing, so no estimate is unbiased for everyone"
+            "--weights population needs every ε above 0, but ε is 0 for "
+            f"{answers.counts[:silent].sum():,} of the users: their reports say nothing, so no "
+            "estimate is unbiased for everyone"
         )
-    eps, heads = answers.eps[silent:], answers.counts[silent:].T
-    if question.dim is None:
-        coins, heads = Coins.symmetric(eps), heads[1:]
-    else:
-        coins = grr.CHANNEL.coins(eps, question.dim)
-        heads = np.pad(heads, [(0, int(question.dim > len(heads))), (0, 0)])
-    if question.weights == "population":
-        coins = coins.equally_weighted()
-    return Study(coins, users[silent:]), np.ascontiguousarray(heads)
+    eps, counts, dim = answers.eps[silent:], answers.counts[silent:], question.dim
+    unnamed = int(dim is not None and dim > counts.shape[1])
+
+    def tiers(piece: slice) -> Study:
+        coins = Coins.symmetric(eps[piece]) if dim is None else grr.CHANNEL.coins(eps[piece], dim)
+        if question.weights == "population":
+            coins = coins.equally_weighted()
+        return Study(coins, np.einsum("ij->i", counts[piece]))
+
+    def heads(piece: slice) -> Array:
+        by_item = counts[piece].T
+        return np.ascontiguousarray(
+            by_item[1:] if dim is None else np.pad(by_item, [(0, unnamed), (0, 0)])
+        )
+
+    return PiecewiseStudy((1 if dim is None else counts.shape[1] + unnamed, len(eps)), tiers, heads)
 
 
-def _tiers(answers: Answers, study: Study, dim: int) -> tuple[list[TierEstimate], Array]:
+def _tiers(answers: Answers, study: PiecewiseStudy, dim: int) -> tuple[list[TierEstimate], Array]:
     """Return the tiers to show, with no estimates yet, and where the study's bins start."""
-    silent = len(answers.eps) - len(study.users)
-    eps, starts = answers.eps[silent:], np.arange(len(study.users))
-    if len(eps) > (most := _MOST_TIERS - bool(silent)):
-        falling = bin_starts(eps[::-1], np.cumsum(study.users[::-1]), most, dim)
+    silent = len(answers.eps) - study.shape[1]
+    eps, most = answers.eps[silent:], _MOST_TIERS - bool(silent)
+    if len(eps) > most:
+        users = np.einsum("ij->i", answers.counts[silent:][::-1])
+        falling = bin_starts(eps[::-1], np.cumsum(users, out=users), most, dim)
         starts = np.append(0, len(eps) - falling[:0:-1])
-    signals = np.add.reduceat(study.signal, starts)
+    else:
+        starts = np.arange(len(eps))
+    if len(starts) * study.shape[0] > MAX_OWN_ESTIMATES:
+        raise InputError(
+            f"{study.shape[0]:,} items in {len(starts)} tiers are over the limit of "
+            f"{MAX_OWN_ESTIMATES:,} for their product; merge rare items"
+        )
+    signals = study.sums(lambda tiers, _: tiers.signal, starts)
     columns = (
         eps[starts],
         eps[np.append(starts[1:], len(eps)) - 1],
-        np.add.reduceat(study.users, starts),
+        study.sums(lambda tiers, _: tiers.users, starts),
         signals / signals.sum(),
     )
     tiers = [
@@ -205,23 +223,24 @@ def _tiers(answers: Answers, study: Study, dim: int) -> tuple[list[TierEstimate]
 
 
 def _answer(question: Question, answers: Answers, warnings: list[str]) -> Estimate:
-    study, heads = _study(question, answers)
+    study = _study(question, answers)
+    tiers, starts = _tiers(answers, study, question.dim or 1)
     dim, own_means = question.dim or 2, question.weights == "population"
     claims = 1 if dim == 2 else dim  # With two items, each one's interval mirrors the other's.
-    ends = intervals(study, heads, question.beta / (2 * claims), own_means=own_means)
-    tiers, starts = _tiers(answers, study, question.dim or 1)
-    names: list[str | None] = [*(answers.items or ()), None][: len(heads)]
-    reports = [*answers.counts.sum(axis=0).tolist(), 0][: len(heads)] if answers.items else [0]
-    found = _items(question, study, heads, starts, ends, len(tiers) - len(starts))
+    ends = piecewise_intervals(study, question.beta / (2 * claims), own_means=own_means)
+    rows = study.shape[0]
+    names: list[str | None] = [*(answers.items or ()), None][:rows]
+    agreement = Agreement(None)
+    if len(starts) > 1:
+        each = p_values(study, starts, len(answers.items) if answers.items else None)
+        worst = int(each.argmin())
+        agreement = Agreement(min(float(each[worst]) * claims, 1.0), names[worst])
+
+    reports = [*answers.counts.sum(axis=0).tolist(), 0][:rows] if answers.items else [0]
+    found = _items(question, study, starts, ends, len(tiers) - len(starts))
     items = [
         Item(name, count, *rest) for name, count, rest in zip(names, reports, found, strict=True)
     ]
-
-    agreement = Agreement(None)
-    if len(starts) > 1:
-        each = p_values(study, heads[: len(answers.items or heads)], starts)
-        worst = int(each.argmin())
-        agreement = Agreement(min(float(each[worst]) * claims, 1.0), names[worst])
     whole = None if answers.items else items[0]
     if whole:
         tiers = [replace(t, estimate=own) for t, own in zip(tiers, whole.by_tier, strict=True)]
@@ -244,7 +263,7 @@ def _answer(question: Question, answers: Answers, warnings: list[str]) -> Estima
 
 
 def _items(
-    question: Question, study: Study, heads: Array, starts: Array, ends: Ends, silent: int
+    question: Question, study: PiecewiseStudy, starts: Array, ends: Ends, silent: int
 ) -> Iterable[tuple[float, float, float, Interval, tuple[float | None, ...]]]:
     """Return each item's figures, in the data's units and the order of `Item`."""
     least, most = question.range or (0.0, 1.0)
@@ -252,16 +271,16 @@ def _items(
     slack = 0 if (least, most) == (0, 1) else 4 * math.ulp(max(-least, most))
     low = np.clip(least + width * ends.low - slack, least, most).tolist()
     high = np.clip(least + width * ends.high + slack, least, most).tolist()
-    f = study.estimates(heads)
+    f = study.estimates
     values = np.where(f == 1, most, least + width * f)
-    own = np.add.reduceat(study.terms(heads), starts, axis=1)
-    own = least + width * own / np.add.reduceat(study.signal, starts)
+    own = study.sums(lambda tiers, piece: tiers.terms(study.heads(piece)), starts)
+    own = least + width * own / study.sums(lambda tiers, _: tiers.signal, starts)
     return zip(
         values.tolist(),
         np.clip(values, least, most).tolist(),
         (width * study.standard_errors(np.clip(f, 0, 1))).tolist(),
         (Interval(*pair, ends.method) for pair in zip(low, high, strict=True)),
-        ((None,) * silent + tuple(row) for row in own.tolist()),
+        ((None,) * silent + tuple(row.tolist()) for row in own),
         strict=True,
     )
 

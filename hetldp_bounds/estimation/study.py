@@ -1,4 +1,7 @@
-"""Collected reports as coins: the estimate, and its spread."""
+"""Collected reports as coin tosses: the estimate, and its spread.
+
+A report is "heads" if it is a yes, or if it names the item at hand.
+"""
 
 from __future__ import annotations
 
@@ -35,20 +38,23 @@ class Study:
 
     def standard_errors(self, f: Array) -> Array:
         """Return the estimate's standard deviation at each frequency in [0, 1]."""
+        return standard_deviations(self.variance_terms(self.signal.sum()).sum(axis=1), f)
+
+    def variance_terms(self, signal: float) -> Array:
+        """Return what each tier adds to the variance, as multiples of 1 − f, f and f(1 − f).
+
+        `signal` is the sum of the signals of all the study's tiers.
+        """
         coins = self.coins
-        squares = (coins.weight / self.signal.sum()) ** 2 * self.users
-        at_zero, at_one = squares @ (coins.q * coins.not_q), squares @ (coins.p * coins.not_p)
-        return np.sqrt((1 - f) * at_zero + f * at_one + f * (1 - f) * (squares @ coins.lift**2))
+        each = np.array([coins.q * coins.not_q, coins.p * coins.not_p, coins.lift**2])
+        return each * ((coins.weight / signal) ** 2 * self.users)
 
     def flipped(self) -> Study:
         """Return the study of the tails, whose frequency is 1 − f."""
         return replace(self, coins=self.coins.flipped())
 
-    def merged(self, starts: Array) -> Study:
-        """Return the mean coin of each run of tiers; the runs begin at `starts`."""
-        users = np.add.reduceat(self.users, starts)
-        means = {
-            name: np.add.reduceat(values * self.users, starts) / users
-            for name, values in vars(self.coins).items()
-        }
-        return Study(Coins(**means), users)
+
+def standard_deviations(terms: Array, f: Array) -> Array:
+    """Return the estimate's standard deviation at each f, given its three `variance_terms`."""
+    at_zero, at_one, between = terms
+    return np.sqrt((1 - f) * at_zero + f * at_one + f * (1 - f) * between)

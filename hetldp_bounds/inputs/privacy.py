@@ -18,6 +18,7 @@ from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.keywords import public
 from hetldp_bounds.core.limits import LEAST_EPS, MOST_USERS
 from hetldp_bounds.core.sample import Array, Sample
+from hetldp_bounds.inputs.grouping import distinct, places
 from hetldp_bounds.inputs.text.tiers import Tiers, parse_tiers
 
 _MOST_RESIDUES = 2_000_000
@@ -275,8 +276,11 @@ class Privacy:
         """Return the whole counts at n users, for a bound."""
         counts = self._counts(n).astype(float)
         held = (counts > 0) & (self.eps >= LEAST_EPS)
-        counts = counts[held]
-        return Sample(self.eps[held], counts / max(n, 1), float(n), counts)
+        told = int(np.count_nonzero(held))
+        # A slice is a view, which matters with tens of millions of tiers.
+        tiers = slice(told) if held[:told].all() else held
+        counts = counts[tiers]
+        return Sample(self.eps[tiers], counts / max(n, 1), float(n), counts)
 
     @cached_property
     def _shortfall(self) -> Array:
@@ -350,21 +354,22 @@ def _integers(amounts: Array | Sequence[int] | Sequence[Fraction]) -> Array:
     if not isinstance(amounts, np.ndarray):
         common = math.lcm(*{amount.denominator for amount in amounts})
         amounts = np.array([a.numerator * (common // a.denominator) for a in amounts], object)
-    small = not len(amounts) or int(amounts.max()) * len(amounts) < 2**62
-    return amounts.astype(np.int64 if small else object)
+    total = amounts.sum(dtype=None if amounts.dtype == object else np.float64)
+    return amounts.astype(np.int64 if total < 2**62 else object, copy=False)
 
 
 def _counted(eps: Array) -> tuple[Array, Array]:
     """Return the distinct ε, rising, and the users in the j largest."""
     rising = np.sort(eps)
     first = np.flatnonzero(np.append(len(eps) > 0, rising[1:] != rising[:-1]))
-    distinct = rising[first]
-    return distinct, np.subtract(len(eps), first, out=first)[::-1]
+    return rising[first], np.subtract(len(eps), first, out=first)[::-1]
 
 
 def _merged(eps: Array, mass: Array) -> tuple[Array, Array]:
     """Return the distinct ε that have users, rising, and the mass of the j largest."""
-    held = np.flatnonzero(mass > 0)
-    order = held[np.argsort(eps[held])]
-    distinct, first = np.unique(eps[order], return_index=True)
-    return distinct, np.cumsum(mass[order][::-1])[len(order) - 1 - first[::-1]]
+    rising = distinct(eps[mass > 0])
+    sums = np.zeros(len(rising), mass.dtype)
+    for rows, at in places(eps, rising):
+        held = mass[rows] > 0
+        np.add.at(sums, len(rising) - 1 - at[held], mass[rows][held])
+    return rising, np.cumsum(sums, out=sums)

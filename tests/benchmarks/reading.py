@@ -12,10 +12,18 @@ from hetldp_bounds.inputs.files import read_answers, read_tiers
 
 MILLION = 10**6
 PEAK = """
-import re, resource, sys
+import contextlib, io, re, resource, sys
 from pathlib import Path
-from hetldp_bounds import files
-getattr(files, sys.argv[1])(sys.argv[2])
+if sys.argv[1] == "estimate":
+    from hetldp_bounds.cli import main
+    with contextlib.redirect_stdout(io.StringIO()):
+        try:
+            main()
+        except SystemExit as stop:
+            assert not stop.code
+else:
+    from hetldp_bounds.inputs import files
+    getattr(files, sys.argv[1])(sys.argv[2])
 status = Path("/proc/self/status")
 if status.exists():  # On Linux, ru_maxrss would include the parent's peak.
     print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]))
@@ -73,8 +81,15 @@ def measure(folder, what, rows, header, form, distinct, target):
     name = f"Read {rows:,} rows, {what}"
     yield f"{name}: time over numpy.loadtxt's", ratio, f"≤ {target}", ratio <= target
     if rows > MILLION:
-        peak = int(subprocess.check_output([sys.executable, "-c", PEAK, reader.__name__, ours]))
-        yield f"{name}: peak memory in GB", peak / 1e9, "< 1", peak < 1e9
+        yield peak_memory(name, reader.__name__, ours)
+    if reader is read_answers and distinct:
+        yield peak_memory(f"estimate on {rows:,} distinct ε, the whole command", "estimate", ours)
+
+
+def peak_memory(name, what, path):
+    """Run a reader, or the command `estimate`, in a process of its own."""
+    peak = int(subprocess.check_output([sys.executable, "-c", PEAK, what, path]))
+    return f"{name}: peak memory in GB", peak / 1e9, "< 1", peak < 1e9
 
 
 def run() -> list[tuple[str, float, str, bool]]:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hetldp_bounds.estimation import agreement
+from hetldp_bounds.estimation.piecewise import PiecewiseStudy
 
 from .cases import draws, law, outcomes, study_of
 
@@ -15,7 +16,7 @@ def p_values(monkeypatch):
 
     def call(tiers, heads, starts=None):
         starts = np.arange(len(tiers)) if starts is None else np.array(starts)
-        return agreement.p_values(study_of(tiers), heads, starts)
+        return agreement.p_values(PiecewiseStudy.of(study_of(tiers), heads), starts)
 
     return call
 

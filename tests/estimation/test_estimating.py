@@ -7,6 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import hetldp_bounds as hb
+from hetldp_bounds.estimation import piecewise
 from mechanisms import GRR, RandomizedResponse
 
 from .cases import tallies
@@ -95,6 +96,44 @@ def test_many_distinct_eps_are_shown_as_bins():
     assert len(found.tiers) == 50 and found.interval.low < 0.3 < found.interval.high
     assert all(t.count == np.sum((eps >= t.eps) & (eps <= t.eps_to)) for t in found.tiers)
     assert found.n == len(eps) and not found.warnings
+
+
+@pytest.mark.parametrize("options", [{}, {"mechanism": "grr", "dim": 3}])
+def test_the_size_of_a_piece_changes_nothing(monkeypatch, options):
+    rng = np.random.default_rng(0)
+    columns = {"eps": np.append(0, rng.uniform(0.5, 3, 400)), "report": rng.integers(2, size=401)}
+    whole = hb.estimate(columns, **options)
+    monkeypatch.setattr(piecewise, "PIECE", 21)
+    pieces = hb.estimate(columns, **options)
+    figures = [
+        [
+            found.tiers_agree.p_value,
+            *(t.weight for t in found.tiers),
+            *(t.count for t in found.tiers),
+        ]
+        + [
+            x
+            for i in found.items or [found]
+            for x in (i.estimate, i.standard_error, i.interval.low)
+        ]
+        + [x for i in found.items or [] for x in i.by_tier[1:]]
+        for found in (whole, pieces)
+    ]
+    assert figures[0] == pytest.approx(figures[1], rel=1e-9)
+
+
+def test_missing_answers_are_counted_and_assumed_unrelated():
+    answers = [1, 0, None, 0, 1, 0, 0, "", 1, 0, 1, -99, 0, 0, 1]
+    found = hb.estimate({"q": answers}, eps="forced(2/3)", report_column="q", missing=-99)
+    assert (found.n, found.missing, found.warnings) == (12, 3, ())
+    assert (found.estimate, found.standard_error) == pytest.approx((0.375, 0.213478), abs=1e-6)
+    assert "3 missing answers" in str(found) and "is missing" in found.assumptions[-1]
+    assert "missing" not in str(hb.estimate({"answer": [1, 0]}, eps=1))
+
+
+def test_advice_in_python_names_keywords():
+    with pytest.raises(hb.InputError, match="use yes='1' no='2'"):
+        hb.estimate({"answer": [1, 2]}, eps=1)
 
 
 @settings(max_examples=40)

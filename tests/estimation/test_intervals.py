@@ -8,6 +8,7 @@ from scipy.stats import binom, binomtest, norm
 
 from hetldp_bounds.core.binomial import log_tail
 from hetldp_bounds.estimation import intervals as module
+from hetldp_bounds.estimation import piecewise
 from hetldp_bounds.estimation.intervals import intervals, lattice_tail
 
 from .cases import chances, draws, law, outcomes, study_of
@@ -76,14 +77,26 @@ def test_direct_answers_give_clopper_pearson(yes):
     assert low - 1e-7 < ends.low[0] <= low and high <= ends.high[0] < high + 1e-7
 
 
-def test_an_end_from_merged_tiers_is_checked_on_the_users(monkeypatch):
+@pytest.mark.parametrize(("dim", "population"), [(None, False), (None, True), (5, False)])
+def test_an_end_from_merged_tiers_is_checked_on_the_users(monkeypatch, dim, population):
     tiers = dict.fromkeys(np.linspace(0.05, 2, 3000), 1)
-    study, heads = study_of(tiers), draws(tiers, 0.3, 2)
+    study, heads = study_of(tiers, dim, population), draws(tiers, 0.3, 2, dim or 2)
+    monkeypatch.setattr(piecewise, "PIECE", 1400)
+    merged = intervals(study, heads, 0.025, own_means=population)
+    monkeypatch.setattr(module, "_MOST_SEARCHED_TIERS", 3000)
+    whole = intervals(study, heads, 0.025, own_means=population)
+    assert (merged.low <= whole.low).all() and (merged.high >= whole.high).all()
+    assert merged.high - merged.low == pytest.approx(whole.high - whole.low, rel=2e-3)
+
+
+def test_an_end_that_poorly_merged_tiers_overstate_is_moved_out(monkeypatch):
+    tiers = dict.fromkeys(np.linspace(0.05, 6, 3000), 1)
+    study, heads = study_of(tiers, population=True), draws(tiers, 0.3, 2)
+    monkeypatch.setattr(module, "_bins_of_like_tiers", lambda study: np.array([0]))
     merged = intervals(study, heads, 0.025)
     monkeypatch.setattr(module, "_MOST_SEARCHED_TIERS", 3000)
     whole = intervals(study, heads, 0.025)
     assert (merged.low <= whole.low).all() and (merged.high >= whole.high).all()
-    assert merged.high - merged.low == pytest.approx(whole.high - whole.low, rel=2e-3)
 
 
 @settings(max_examples=40)

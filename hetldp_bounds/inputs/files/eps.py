@@ -16,9 +16,17 @@ from hetldp_bounds.inputs.files.doubts import codes
 from hetldp_bounds.inputs.files.doubts.rule import Doubt
 from hetldp_bounds.inputs.files.floats import Floats
 from hetldp_bounds.inputs.files.grid import RowBlock
-from hetldp_bounds.inputs.files.headers import hints_at_eps, is_value, names_eps, same_name
+from hetldp_bounds.inputs.files.headers import (
+    hints_at_eps,
+    is_value,
+    names_covariate,
+    names_eps,
+    names_weight,
+    same_name,
+)
 from hetldp_bounds.inputs.files.locating import Landmark
 from hetldp_bounds.inputs.files.options import Options, as_argument
+from hetldp_bounds.inputs.files.preview import ColumnPreview
 from hetldp_bounds.inputs.files.table import SourceTable
 from hetldp_bounds.inputs.text.designs import is_design
 from hetldp_bounds.inputs.text.tiers import parse_eps
@@ -263,13 +271,13 @@ def _find(table: SourceTable, wanted: str | None, for_answers: bool) -> int:
 def _advice(table: SourceTable, hinted: int | None, for_answers: bool) -> str:
     """Return the likely ways to give ε, for a table that has no column plainly named so."""
     layout, preview, readings = table.layout, table.preview, {}
-    # Fractions or designs are likelier to be ε than whole numbers are, which may be anything.
     likely = [
         index
         for index in table.unused()[:200]
-        if preview[index].filled
-        and all(map(is_value, preview[index].filled))
-        and (index == hinted or len(layout.names) == 1 or _is_fractional(preview[index].numbers))
+        if all(map(is_value, preview[index].filled or [""]))
+        and (
+            index == hinted or len(layout.names) == 1 or _may_hold_eps(preview[index], for_answers)
+        )
     ]
     for index in ([hinted] if hinted in likely else likely)[:3]:
         if codes.may_hold_chances(table, index):
@@ -285,5 +293,16 @@ def _advice(table: SourceTable, hinted: int | None, for_answers: bool) -> str:
     return advice.strip() or "Name the column of ε with --column."
 
 
-def _is_fractional(numbers: list[float]) -> bool:
-    return not numbers or (any(n % 1 for n in numbers) and 0 <= min(numbers) <= max(numbers) <= 20)
+def _may_hold_eps(column: ColumnPreview, for_answers: bool) -> bool:
+    """Return whether a column has designs or small fractions. Whole numbers may be anything."""
+    numbers = column.numbers
+    if not numbers:
+        return True
+    # An export has many measurements, so only a column with a few values is worth suggesting.
+    if (
+        names_weight(column.name)
+        or names_covariate(column.name)
+        or (for_answers and column.distinct > 10)
+    ):
+        return False
+    return any(number % 1 for number in numbers) and 0 <= min(numbers) <= max(numbers) <= 20

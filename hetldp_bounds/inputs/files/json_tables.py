@@ -17,7 +17,9 @@ from hetldp_bounds.inputs.files.grid import MAX_COLUMNS, Grid, array_grid, row_g
 from hetldp_bounds.inputs.files.headers import hints_at_eps, is_value
 from hetldp_bounds.inputs.files.options import Options
 
-MAX_CONTAINERS = 12_500_000
+# Objects, quoted values and lists, with a list counted twice: each takes 60 to 110 bytes.
+MAX_PARTS = 20_000_000
+MAX_KEYS = 7_500_000
 MAX_CELLS = 100_000_000
 _MOST_SHARED_KEYS = 16
 # A whole number above this is a count of users, and no ε.
@@ -47,11 +49,7 @@ class _Record(Mapping[str, Any]):
 
 def json_grid(text: str, name: str, options: Options) -> Grid:
     """Return the grid of a JSON document, or of JSON Lines."""
-    if text.count("[") + text.count("{") > MAX_CONTAINERS:
-        raise InputError(
-            f"{name}: too large; the limit for JSON is {MAX_CONTAINERS:,} lists and objects, "
-            "so save it as CSV"
-        )
+    _check_size(text, name)
     text = re.sub(r"(?m)^(?:```|//).*", "", text) if "```" in text or "//" in text else text
     text = text.rstrip()
     decoder, documents, position = _decoder(name), [], 0
@@ -70,6 +68,20 @@ def json_grid(text: str, name: str, options: Options) -> Grid:
         ) from None
     except RecursionError:
         raise InputError(f"{name}: the JSON is nested too deeply to be a table") from None
+
+
+def _check_size(text: str, name: str) -> None:
+    """Refuse JSON whose parts would take gigabytes, before any is built."""
+    # An object with too many keys fills over half of the text, and so covers its middle.
+    middle = len(text) // 2
+    start = text.rfind("{", 0, middle)
+    keys = text.count('":', start, text.find("}", start)) if start >= 0 else 0
+    quoted_values = text.count('"') // 2 - text.count(":")
+    if keys > MAX_KEYS or text.count("{") + max(quoted_values, 0) + 2 * text.count("[") > MAX_PARTS:
+        raise InputError(
+            f"{name}: too large; the limits for JSON are {MAX_KEYS:,} keys in one object, and "
+            f"{MAX_PARTS:,} objects, quoted values and lists (which count twice), so save it as CSV"
+        )
 
 
 def _decoder(name: str) -> json.JSONDecoder:

@@ -95,45 +95,54 @@ class YesNoLabels:
         """Return why a cell is no yes or no, and the flags for the column's likely codings."""
         cells = [*table.preview[column].filled, cell]
         spelled = {label_key(each): each for each in reversed(cells)}
-        often = Counter(key for key in map(label_key, cells) if self._codes.get(key, 0) >= 0)
-        sides = {self._codes[key] for key in often if key in self._codes}
-        unknown = [spelled[key] for key, _ in often.most_common() if key not in self._codes]
+        often = Counter(key for key in map(label_key, cells) if self._codes.get(key, YES) >= 0)
         named = " or ".join(map(quoted, self.yes + self.no)) if self.yes and self.no else ""
-        said = (
-            f": {quoted(cell.strip())} is not {named or 'a known label for yes or no'}"
-            f"{table.layout.encoding_hint()}"
-        )
-        if len(unknown) == 1 and len(cell) > 40:
-            return said  # A question's text or a remark, and no label: the row should go.
+        hint = "" if cell.isascii() else table.layout.encoding_hint()
+        said = f": {quoted(cell.strip())} is not {named or 'a known label for yes or no'}{hint}"
+        if len(cell) > 40 and often[label_key(cell)] <= 2 < table.preview.rows:
+            return said  # A question's text or a remark is no label, so its row should go.
         if len(often) > _MOST_LABELS:
             return (
                 f"{said}, and the column has {len(often)} or more different values. Name another "
                 "with --report-column; for items, use --mechanism grr."
             )
-        if sides == {YES, NO} or (self.yes and self.no):
-            readings = {"it is no answer": _flags("--missing", unknown)}
-            if len(unknown) > 1:
-                readings = {"these are no answer": readings["it is no answer"]}
-        elif self.yes or self.no or len(often) == 1:
-            side = "no" if self.yes else "yes"
-            rest = _flags("--missing", unknown[1:])
-            readings = {
-                f"{quoted(unknown[0])} is a {side}": f"{_flags(f'--{side}', unknown[:1])} {rest}",
-                "it is no answer": _flags("--missing", unknown),
-            }
-        else:
-            ranked = [spelled[key] for key, _ in often.most_common()]
-            if all(label_key(label).lstrip("-").isdecimal() for label in ranked):
-                # Codes for no answer are negative, or larger than those of answers.
-                ranked.sort(key=lambda label: (label_key(label)[0] == "-", len(label), label))
-            pair, rest = sorted(ranked[:2]), _flags("--missing", ranked[2:])
-            readings = {
-                f"{quoted(a)} is yes and {quoted(b)} is no": (
-                    f"--yes {as_argument(a)} --no {as_argument(b)} {rest}"
-                )
-                for a, b in (pair, pair[::-1])
-            }
-        return str(Doubt(said, {case: flags.strip() for case, flags in readings.items()}))
+        return str(Doubt(said, self._codings([spelled[key] for key, _ in often.most_common()])))
+
+    def _codings(self, labels: list[str]) -> dict[str, str]:
+        """Return the likely meanings of a column's labels, which come with the commonest first."""
+        codes = [self._codes.get(label_key(label)) for label in labels]
+        unknown = [label for label, code in zip(labels, codes, strict=True) if code is None]
+        listed = " and ".join(map(quoted, unknown))
+        as_missing = {
+            f"{listed} {'is' if len(unknown) == 1 else 'are'} no answer": _flags(
+                "--missing", unknown
+            )
+        }
+        if {YES, NO} <= set(codes) or (self.yes and self.no):
+            return as_missing
+        if self.yes or self.no or len(labels) == 1:
+            return {**_coding({"no" if self.yes else "yes": unknown[0]}, unknown[1:]), **as_missing}
+        if all(label_key(label).lstrip("-").isdecimal() for label in labels):
+            # Codes for no answer are negative, or larger than those of answers.
+            labels = sorted(
+                labels, key=lambda label: (label_key(label)[0] == "-", len(label), label)
+            )
+        first, second = sorted(labels[:2])
+        return {
+            **_coding({"yes": first, "no": second}, labels[2:]),
+            **_coding({"yes": second, "no": first}, labels[2:]),
+        }
+
+
+def _coding(answers: dict[str, str], missing: list[str]) -> dict[str, str]:
+    """Return one way to code a column, in words and as flags."""
+    case = " and ".join(f"{quoted(label)} is {side}" for side, label in answers.items())
+    flags = [_flags(f"--{side}", [label]) for side, label in answers.items()]
+    if missing:
+        return {
+            f"{case}, and the rest are no answer": " ".join([*flags, _flags("--missing", missing)])
+        }
+    return {case: " ".join(flags)}
 
 
 class ItemLabels:

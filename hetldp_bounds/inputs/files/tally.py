@@ -9,6 +9,7 @@ from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.files.columns import Indices
 from hetldp_bounds.inputs.files.eps import RowEps
 from hetldp_bounds.inputs.files.floats import Floats
+from hetldp_bounds.inputs.grouping import distinct, places
 
 MAX_CELLS = 50_000_000
 MAX_ITEMS = 1_000_000
@@ -26,6 +27,15 @@ class GrowingArray:
         """Add values at the end."""
         self._bytes += np.ascontiguousarray(values, self._dtype).data
 
+    def extend_compactly(self, values: NDArray[Any]) -> None:
+        """Add whole numbers from 0 up, and move to a wider type only if they need one."""
+        wider = np.promote_types(self._dtype, np.min_scalar_type(-int(values.max(initial=0)) - 1))
+        if wider != self._dtype:
+            held, self._dtype, self._bytes = self.array(), wider, bytearray()
+            for start in range(0, len(held), _PIECE):
+                self.extend(held[start : start + _PIECE])
+        self.extend(values)
+
     def array(self) -> NDArray[Any]:
         """Return a view of the values. None may be added while it is in use."""
         return np.frombuffer(self._bytes, self._dtype)
@@ -40,7 +50,7 @@ class ReportCounter:
         self._clear()
 
     def _clear(self) -> None:
-        self._eps, self._items = GrowingArray(np.float64), GrowingArray(np.int32)
+        self._eps, self._items = GrowingArray(np.float64), GrowingArray(np.int8)
         self._counts: GrowingArray | None = None  # None while every entry is one report.
 
     def check_size(self, tiers: int, items: int) -> None:
@@ -67,13 +77,14 @@ class ReportCounter:
             held = counts > 0
             values, items, counts = values[held], items[held], counts[held]
             if self._counts is None:
-                self._counts = GrowingArray(np.int64)
-                for start in range(0, rows := len(self._items.array()), _PIECE):
-                    self._counts.extend(np.ones(min(_PIECE, rows - start), np.int64))
+                self._counts = GrowingArray(np.int8)
+                self._counts.extend(np.ones(len(self._items.array()), np.int8))
         self._eps.extend(values)
-        self._items.extend(items)
+        self._items.extend_compactly(items)
         if self._counts is not None:
-            self._counts.extend(np.ones(len(items), np.int64) if counts is None else counts)
+            self._counts.extend_compactly(
+                np.ones(len(items), np.int8) if counts is None else counts
+            )
 
     def matrix(self, columns: Indices) -> tuple[Floats, Counts]:
         """Return the distinct ε that have reports, and their counts. This empties the counter.
@@ -83,14 +94,10 @@ class ReportCounter:
         eps, items = self._eps.array(), self._items.array()
         counts = None if self._counts is None else self._counts.array()
         self._clear()
-        distinct = np.sort(eps)
-        is_first = np.append(True, distinct[1:] != distinct[:-1])
-        self.check_size(int(np.count_nonzero(is_first)), len(columns))
-        distinct = distinct[is_first]
-        sums = np.zeros(len(distinct) * len(columns), np.int64)
-        for start in range(0, len(eps), _PIECE):
-            # Looking values up in rising order is several times faster.
-            order = start + np.argsort(eps[start : start + _PIECE])
-            cells = distinct.searchsorted(eps[order]) * len(columns) + columns[items[order]]
-            np.add.at(sums, cells, 1 if counts is None else counts[order])
-        return distinct, sums.reshape(len(distinct), len(columns))
+        tiers = distinct(eps.copy())
+        self.check_size(len(tiers), len(columns))
+        sums = np.zeros(len(tiers) * len(columns), np.int64)
+        for rows, at in places(eps, tiers):
+            cells = at * len(columns) + columns[items[rows]]
+            np.add.at(sums, cells, 1 if counts is None else counts[rows].astype(np.int64))
+        return tiers, sums.reshape(len(tiers), len(columns))

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.inputs.files import is_file_argument, read_tiers, sources
+from hetldp_bounds.inputs.files import is_file_argument, json_tables, read_tiers, sources
 
 
 def npy(array):
@@ -139,6 +139,16 @@ def test_a_large_unpacked_file_goes_to_disk_and_has_a_limit(save, monkeypatch):
     assert len(read_tiers(path).eps) == 3000
     monkeypatch.setattr(sources, "MAX_BYTES", 11_999)
     with pytest.raises(InputError, match="once unpacked"):
+        read_tiers(path)
+
+
+@pytest.mark.parametrize(("limit", "size"), [("MAX_KEYS", 3), ("MAX_PARTS", 5)])
+def test_limits_of_json(save, monkeypatch, limit, size):
+    path = save('{"tiers": [{"eps": 1, "n": 5, "name": "the only tier"}]}')
+    monkeypatch.setattr(json_tables, limit, size)
+    assert read_tiers(path).amounts.tolist() == [5]
+    monkeypatch.setattr(json_tables, limit, size - 1)
+    with pytest.raises(InputError, match="limits for JSON"):
         read_tiers(path)
 
 

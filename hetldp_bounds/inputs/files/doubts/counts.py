@@ -26,6 +26,8 @@ _FEW_ROWS, _MOST_TIERS = 12, 50
 _LARGE = 120
 # Counts of groups are seldom typically this small.
 _SMALL = 10
+# A table of counts has few other columns.
+_MOST_COLUMNS = 20
 _ONE_A_ROW = "--count-column 'none'"
 
 
@@ -40,7 +42,8 @@ def find_counts(
             raise InputError("--id-column is for one user a row, so it cannot go with counts")
         return found
     shape = _Shape(table, eps, report)
-    named = [i for i in layout.matching(amount_kind, *table.roles) if not shape.rules_out(i)]
+    named = layout.matching(amount_kind, *table.roles)[:_MOST_COLUMNS]
+    named = [index for index in named if not shape.rules_out(index)]
     if len(named) > 1:
         first, second = named[:2]
         finding = (
@@ -61,7 +64,8 @@ def find_counts(
     if named:
         doubts.weigh(shape.doubts_about_named(named[0]))
         return named[0]
-    candidates = [index for index in table.unused() if shape.may_hold_counts(index)]
+    is_narrow = len(shape.others) <= _MOST_COLUMNS
+    candidates = [index for index in shape.others if is_narrow and shape.may_hold_counts(index)]
     plain = [index for index in candidates if shape.plainly_holds_counts(index)]
     if candidates:
         doubts.weigh([shape.doubt((plain or candidates)[0], used=len(plain) == 1)])
@@ -118,7 +122,7 @@ class _Shape:
             return True
         labels = [i for i in self.others if i != counts and self._repeats([i])]
         text = [index for index in labels if not self.preview[index].numbers]
-        if self.names_people or not self._repeats(self.keys):
+        if self.names_people or len(labels) > _MOST_COLUMNS or not self._repeats(self.keys):
             return False
         return any(self._is_crossed(by) for by in (text, labels) if by)
 

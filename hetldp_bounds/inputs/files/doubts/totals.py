@@ -58,7 +58,7 @@ class CountLog:
         """Yield the strongest doubt that some rows are totals."""
         if table.options.keep_totals:
             return
-        yield from _bare_labels(table, table.unused() + list(table.roles))
+        yield from _bare_labels(table, range(len(table.layout.names)))
         if self._parts:
             columns = [np.concatenate(each) for each in zip(*self._parts, strict=True)]
             order = np.argsort(columns[0])
@@ -186,7 +186,7 @@ def totals_among_users(table: SourceTable, eps: Floats | None = None) -> Iterato
         yield _doubt(table, [table.last_row], f"labelled {quoted(labels[0])}", unlikely=False)
 
 
-def _bare_labels(table: SourceTable, columns: list[int]) -> Iterator[Doubt]:
+def _bare_labels(table: SourceTable, columns: Sequence[int]) -> Iterator[Doubt]:
     labels = [
         label
         for label in table.body.total_labels

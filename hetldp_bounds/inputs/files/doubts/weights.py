@@ -12,6 +12,8 @@ def unused_weights(table: SourceTable, users: int | None, yes: int | None) -> It
     """Yield a doubt if unused columns look like weights. `users` and `yes` are counts, if any."""
     layout = table.layout
     found = [index for index in table.unused() if _holds_weights(table, index, users, yes)]
+    if found and any(map(names_body_size, layout.names)):
+        found = [index for index in found if max(table.preview[index].numbers) <= 20]
     if found:
         finding = (
             f"{layout.describe(found[0])} may hold survey weights, but they were not applied: the "
@@ -33,7 +35,7 @@ def _holds_weights(table: SourceTable, index: int, users: int | None, yes: int |
     if len(set(values)) == 1 and preview.is_complete and (users is None or values[0] == 1):
         return False
     if names_weight(column.name):
-        return not (any(map(names_body_size, table.layout.names)) and max(values) > 20)
+        return True
     if len(counts) != len(values) or not any(value % 1 for value in values) or min(values) == 0:
         return False
     if yes is not None and len(yeses := preview[yes].numbers) == len(values):
