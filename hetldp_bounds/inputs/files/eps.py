@@ -33,6 +33,7 @@ from hetldp_bounds.inputs.text.tiers import parse_eps
 
 # --column 'warner(p)' says that the column p holds Warner's p, and 'eps(p)' that it holds ε.
 _WRAPPED = re.compile(r"(eps|warner|crosswise|forced|unrelated) *\((.+)\)", re.I | re.S)
+_LARGEST_ORDINARY = 50
 
 
 @dataclass
@@ -152,15 +153,22 @@ class EpsColumn:
         if wanted and not table.layout.named(wanted) and (match := _WRAPPED.fullmatch(wanted)):
             self._meaning, wanted = match[1].lower(), match[2]
         self._design = "" if self._meaning == "eps" else self._meaning
-        self.index = _find(table, wanted, for_answers)
+        self.index = _find(table, wanted, for_answers, takes_designs)
         table.layout.refuse_data_above(self.index, is_value, "an ε", table.options)
         table.roles[self.index] = f"the p of {self._design}(p)" if self._design else "ε"
         keys = set(map(label_key, table.options.missing))
-        self._missing = {key for key in keys if not (for_answers and _is_ordinary_eps(key))}
+        self._missing = {key for key in keys if not (for_answers and self._is_ordinary(key))}
         self._missing_numbers = [float(k) for k in self._missing if re.fullmatch(r"\d+\.?\d*", k)]
         self._parse = lru_cache(2**12)(self._parse_cell)
         self._large = codes.LargeEps()
         self.has_designs = self.has_reversed = False
+
+    def _is_ordinary(self, key: str) -> bool:
+        """Return whether a code for a missing answer may well be a real ε in this column."""
+        if not re.fullmatch(r"\d+\.?\d*", key) or float(key) > _LARGEST_ORDINARY:
+            return False
+        others = set(self._table.preview[self.index].numbers) - set(codes.MISSING_CODES.tolist())
+        return not codes.stands_out(float(key), max(others, default=0))
 
     def read(self, block: RowBlock) -> RowEps:
         """Return the ε of a block's rows."""
@@ -222,7 +230,8 @@ class EpsColumn:
         """Yield a doubt for each sign that some values in the column are not ε."""
         yield from self._large.doubts(table, self.index)
         at_most_one = self._large.largest <= 1 and not self._large.has_infinity
-        if at_most_one and not self._meaning and codes.may_hold_chances(table, self.index):
+        is_open = self._takes_designs and not self._meaning
+        if at_most_one and is_open and codes.may_hold_chances(table, self.index):
             yield codes.chance_as_eps(table, self.index)
 
 
@@ -230,24 +239,21 @@ def _not_for_items(design: str) -> str:
     return f": {quoted(design)} is a design for yes or no; for items give ε itself"
 
 
-def _is_ordinary_eps(key: str) -> bool:
-    return re.fullmatch(r"\d+\.?\d*", key) is not None and float(key) < codes.MISSING_CODES[0]
-
-
-def _find(table: SourceTable, wanted: str | None, for_answers: bool) -> int:
+def _find(table: SourceTable, wanted: str | None, for_answers: bool, takes_designs: bool) -> int:
     """Return the index of the ε column, or refuse with advice on how to give it."""
     layout = table.layout
     column = layout.find(wanted, hints_at_eps, "ε", "--column")
     if column is not None and (wanted is not None or names_eps(layout.names[column])):
         return column
     if any(layout.names):
-        ways = _advice(table, column, for_answers)
+        ways = _advice(table, column, for_answers, takes_designs)
         raise InputError(f"{table.name}: no column is plainly ε; {layout.listing()}. {ways}")
     used = table.unused()
     if len(used) <= 1 and not for_answers:
         return min(used, default=0)
     if for_answers:
-        raise InputError(f"{table.name}: {layout.listing()}. {_advice(table, None, for_answers)}")
+        ways = _advice(table, None, for_answers, takes_designs)
+        raise InputError(f"{table.name}: {layout.listing()}. {ways}")
     number, cells = next(
         (row for row in layout.rows if sum(c not in ("", UNCOMPUTED) for c in row[1]) > 1),
         layout.rows[0],
@@ -268,19 +274,18 @@ def _find(table: SourceTable, wanted: str | None, for_answers: bool) -> int:
     )
 
 
-def _advice(table: SourceTable, hinted: int | None, for_answers: bool) -> str:
+def _advice(table: SourceTable, hinted: int | None, for_answers: bool, takes_designs: bool) -> str:
     """Return the likely ways to give ε, for a table that has no column plainly named so."""
     layout, preview, readings = table.layout, table.preview, {}
+    is_alone = len(layout.names) == 1 and not for_answers
     likely = [
         index
         for index in table.unused()[:200]
         if all(map(is_value, preview[index].filled or [""]))
-        and (
-            index == hinted or len(layout.names) == 1 or _may_hold_eps(preview[index], for_answers)
-        )
+        and (index == hinted or is_alone or _may_hold_eps(preview[index], for_answers))
     ]
     for index in ([hinted] if hinted in likely else likely)[:3]:
-        if codes.may_hold_chances(table, index):
+        if takes_designs and codes.may_hold_chances(table, index):
             alone = for_answers and preview.is_complete and preview[index].distinct == 1
             chances = codes.readings_of_chances(table, index, as_eps_flag=alone)
             for case, flag in chances.items():

@@ -22,7 +22,7 @@ _COUNT = _PEOPLE | _set("count counts n frequency freq total size")
 _SHARE = _set("share shares proportion proportions fraction percent percentage pct %")
 _AMOUNT_FILLER = _set("of in number num no nb user sample tier group population")
 _REPORT = _set("report reports response responses answer answers item category")
-_ID = _set("id ids uid uuid guid pid key code nr no index row")
+_ID = _set("id uid uuid guid pid key code nr index row")
 _PERSON = _set(
     "user respondent resp participant subject person patient record response case study device "
     "client customer worker member student panelist prolific email mail"
@@ -125,21 +125,23 @@ def names_person(name: str) -> bool:
     found = set(words(name))
     return (
         bool(found & _PERSON)
-        and found <= _PERSON | _ID | {"e", "address"}
+        and found <= _PERSON | _ID | {"e", "address", "no"}
         and not names_report(name)
     )
 
 
 def names_covariate(name: str) -> bool:
     """Return whether a name means a number such as an age or a duration."""
-    return bool(set(words(name)) & _COVARIATE) and not hints_at_counts(name)
+    found = set(words(name))
+    return bool(found & _COVARIATE) and "per" not in found and not hints_at_counts(name)
 
 
 def names_weight(name: str) -> bool:
     """Return whether a name may mean a survey weight. A question or a unit rules that out."""
     found = set(words(name))
     of_a_body = found & _set("kg lb lbs g pounds body birth loss gain")
-    return bool(found & _WEIGHT) and len(found) <= 3 and not of_a_body and "?" not in name
+    shortened = re.fullmatch(r"w|wt[a-z]+\d\w*|[a-z]{1,6}(?:wt|wgt)\d*", name.strip().lower())
+    return bool(found & _WEIGHT or shortened) and len(found) <= 3 and not (of_a_body or "?" in name)
 
 
 def names_body_size(name: str) -> bool:

@@ -11,7 +11,9 @@ from hetldp_bounds.inputs.files.grid import HEAD_ROWS, cell_at
 from hetldp_bounds.inputs.files.headers import names_covariate, names_id, names_person
 from hetldp_bounds.inputs.files.layout import Layout
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?")
+_NUMBER = re.compile(
+    r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?|[0-9]+/[1-9][0-9]?"
+)
 _TIME_OF_DAY = re.compile(r"(?<![0-9])[0-9]{1,2}:[0-9]{2}")
 # Such as u17, R_2YPOQ602ER1jkf1, a UUID, or an address for e-mail.
 _CODE = re.compile(r"(?=.*[0-9])(?=.*[^\W\d_])[\w-]{2,64}|[^@\s]{1,64}@[^@\s]{3,64}")
@@ -36,7 +38,8 @@ class ColumnPreview:
         texts = [cell.removesuffix("%").strip() for cell in self.filled]
         if not all(len(text) < 40 and _NUMBER.fullmatch(text) for text in texts):
             return []
-        return [float(text.replace(",", ".")) for text in texts]
+        ratios = (text.replace(",", ".").partition("/") for text in texts)
+        return [float(above) / float(below or 1) for above, _, below in ratios]
 
     @property
     def is_serial(self) -> bool:

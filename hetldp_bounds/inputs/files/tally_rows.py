@@ -14,6 +14,7 @@ from hetldp_bounds.inputs.files.headers import (
     names_tally,
 )
 from hetldp_bounds.inputs.files.labels import NO, YES, YesNoLabels
+from hetldp_bounds.inputs.files.options import as_argument
 from hetldp_bounds.inputs.files.table import SourceTable
 from hetldp_bounds.inputs.files.tally import Counts
 
@@ -87,7 +88,7 @@ class TallyRows(AnswerRows):
         table, layout = self.table, self.table.layout
         advice = [
             f"If {layout.describe(i)} holds the totals, use --count-column {layout.argument(i)}; "
-            f"if it counts the noes, use --no {layout.argument(i)}."
+            f"if it counts the noes, use --no {as_argument(layout.names[i])}."
             for i in table.unused()
             if table.preview[i].numbers and table.preview[i].name and not table.preview[i].is_id
         ]

@@ -108,6 +108,8 @@ CLEAN = {
     "body weight": Case(
         "estimate", people("id,height,weight,eps,report", height="kg", weight="kg"), 60
     ),
+    "body weight alone": Case("estimate", people("id,weight,eps,report", weight="kg"), 60),
+    "9 is a level": Case("estimate --missing 9", "eps,report\n9,1\n5,0\n1,9\n", 2),
     "equal weights": Case("estimate", people("weight,eps,report", weight=lambda i: 1), 60),
     "questions named like counts": Case(
         "estimate --eps 1",
@@ -141,8 +143,30 @@ CLEAN = {
 WARNED = {
     **{
         name: Case("plan", f"eps,{name}\n0.1,9000\n1,1000\n", 10_000)
-        for name in ("patients", "num", "Anzahl", "Count of user_id", "人数")
+        for name in (
+            "patients",
+            "num",
+            "No",
+            "visits per day",
+            "Anzahl",
+            "Count of user_id",
+            "人数",
+        )
     },
+    "a singular name": Case(
+        "plan", "eps,user\n0.1,900\n0.5,30\n1,70\n", 1000, "--count-column 'user'"
+    ),
+    "counts of one year": Case("plan", "year,eps,hab\n2024,0.1,2000\n2024,1,1950\n", 3950),
+    "9 in answers": Case("estimate", "eps,report\n1,1\n1,0\n9,1\n", 2, "--missing 9"),
+    "9 on a scale": Case(GRR, "eps,item\n1,1\n1,2\n1,3\n1,4\n1,9\n", 4, "--missing '9'"),
+    "p as a ratio": Case("plan --column truth", "truth\n2/3\n", 1, "--column 'forced(truth)'"),
+    "weights in percent": Case("estimate", "Anteil,eps,yes,n\n90%,1,25,100\n10%,1,50,100\n", 200),
+    "many repeats": Case(
+        "estimate",
+        people("Tn,eps,report", 1200, Tn=lambda i: f"P{i // 30}"),
+        40,
+        "--id-column 'Tn'",
+    ),
     "counts first": Case("plan", "hogares,eps\n9000,0.1\n1000,1\n", 10_000),
     "shares": Case("plan", "eps,Anteil\n0.1,0.9\n1,0.1\n"),
     "small counts": Case("plan", "eps,foyers\n0.1,60\n1,30\n", 90, "--count-column 'foyers'"),
@@ -170,7 +194,7 @@ WARNED = {
         f"eps {code}": Case(
             "plan", f"eps,n\n0.1,600\n0.5,380\n{code},20\n", 980, f"--missing {code}"
         )
-        for code in (99, 88, 998, 9999, 99.9)
+        for code in (9, 99, 88, 998, 9999, 99.9)
     },
     "eps 99 in answers": Case("estimate", "eps,report\n1,1\n1,0\n99,1\n", 2, "--missing 99"),
     **{
@@ -251,6 +275,7 @@ REFUSED = {
         )
         for label in ("All", "Kopā", "")
     },
+    "total of one": Case("estimate", "g,eps,yes,n\nA,1,4,9\nAll,1,4,9\n", 9, "--ignore-rows 3"),
     "total on top": Case(
         "estimate", "eps,yes,n\n1,41,100\n1,25,60\n1,16,40\n", 100, "--ignore-rows 2"
     ),

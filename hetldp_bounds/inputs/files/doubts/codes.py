@@ -14,21 +14,25 @@ from hetldp_bounds.inputs.files.headers import mentions_privacy, names_chance, s
 from hetldp_bounds.inputs.files.options import as_argument
 from hetldp_bounds.inputs.files.table import SourceTable
 
-# The numbers that surveys use for "missing": 55, 66, 77, 88, 96 to 99, 777, 998, 999.9 and so on.
+# The numbers that surveys use for "missing": 9, 55, 77, 96 to 99, 888, 998, 999.9 and the like.
 MISSING_CODES = np.array(
     sorted(
-        {int(digit * length) for digit in "56789" for length in range(2, 11)}
+        {9}
+        | {int(digit * length) for digit in "56789" for length in range(2, 11)}
         | {10**length - less for length in range(2, 11) for less in range(1, 5)}
         | {float("9" * length + end) for length in range(2, 7) for end in (".9", ".99")}
     ),
     np.float64,
 )
-# A code lies at least this many times above every real value.
-_GAP = 3
 _NO_ANSWER = re.compile(
     r"\W+|[#<(]?(?:n\.?/?a\.?|nan|null|missing|k\. ?a\.|n/d|ns/nc|nsp)[>)]?|no (?:answer|response)"
     r"|refused|skipped|keine angabe|sans réponse|sin respuesta"
 )
+
+
+def stands_out(value: float, largest: float) -> bool:
+    """Return whether a value is a usual code for "missing", and far above the `largest` other."""
+    return value in MISSING_CODES and value > (5 if value < 10 else 3) * largest
 
 
 class LargeEps:
@@ -51,8 +55,12 @@ class LargeEps:
 
     def doubts(self, table: SourceTable, column: int) -> Iterator[Doubt]:
         """Yield a doubt if some ε look like codes, and lie far above all the others."""
-        codes = [f"{code:.12g}" for code in sorted(self._codes) if code > _GAP * self.largest >= 0]
-        if codes and "none" not in table.options.missing:
+        codes = [f"{code:.12g}" for code in sorted(self._codes) if stands_out(code, self.largest)]
+        if (
+            codes
+            and (self.largest >= 0 or self.has_infinity)
+            and "none" not in table.options.missing
+        ):
             finding = (
                 f"{table.layout.describe(column)} has ε = {' and '.join(codes)}, far above the "
                 "rest. That is a common code for a missing value, and as an ε it is a user with "
@@ -89,14 +97,15 @@ def readings_of_chances(
 
     With `as_eps_flag`, the column has one value, and the advice is to give that with ``--eps``.
     """
-    name, value = table.layout.argument(column).strip("'\""), table.preview[column].numbers[0]
+    name = table.layout.argument(column).strip("'\"")
+    value = table.preview[column].filled[0].replace(",", ".")
     meanings = {
         "it is p in Warner's or the crosswise design": "warner",
         "it is the chance of a truthful answer in forced response": "forced",
         "it is ε": "eps",
     }
     if as_eps_flag:
-        flags = [f"--eps 'warner({value})'", f"--eps 'forced({value})'", f"--eps {value}"]
+        flags = [f"--eps 'warner({value})'", f"--eps 'forced({value})'", f"--eps '{value}'"]
         return dict(zip(meanings, flags, strict=True))
     return {case: f"--column {as_argument(f'{kind}({name})')}" for case, kind in meanings.items()}
 
@@ -106,6 +115,8 @@ def missing_among_items(table: SourceTable, column: int, items: Sequence[str]) -
     numbers = {item: float(key) for item in items if _is_number(key := label_key(item))}
     codes = set(MISSING_CODES.tolist())
     ordinary = [value for value in numbers.values() if value >= 0 and value not in codes]
+    top = max(ordinary, default=0)
+    is_scale = len(ordinary) >= top
     negative = sum(value < 0 for value in numbers.values())
 
     def is_suspect(item: str) -> bool:
@@ -116,7 +127,7 @@ def missing_among_items(table: SourceTable, column: int, items: Sequence[str]) -
             return is_header or (bool(found) and not is_sign)
         if value < 0:  # A scale from −2 to 2 is no code.
             return negative <= 3 and -value not in ordinary
-        return value in codes and value > _GAP * max(ordinary, default=0)
+        return value in codes and (stands_out(value, top) or (is_scale and value > top + 2))
 
     suspects = [item for item in items if is_suspect(item)]
     if 0 < len(suspects) < min(len(items), 10):

@@ -18,6 +18,7 @@ from hetldp_bounds.inputs.files.headers import (
     names_id,
     names_person,
 )
+from hetldp_bounds.inputs.files.preview import ColumnPreview
 from hetldp_bounds.inputs.files.table import SourceTable
 
 # So few rows may all differ by chance, and so many are rarely typed as tiers.
@@ -96,12 +97,20 @@ class _Shape:
     @cached_property
     def names_people(self) -> bool:
         """Whether the rows have people's ids, or times of day."""
-        columns = [self.preview[index] for index in self.others]
-        return any(
-            (column.is_named_for_people and not column.name.casefold().endswith("s"))
-            or column.holds_times
-            for column in columns
-        )
+
+        def names_them(column: ColumnPreview) -> bool:
+            # Beside each ε once, a column named "patient" may count patients.
+            may_count = self.lists_each_once and column.numbers and not column.is_serial
+            return column.is_named_for_people and (names_id(column.name) or not may_count)
+
+        columns = (self.preview[index] for index in self.others)
+        return any(names_them(column) or column.holds_times for column in columns)
+
+    @cached_property
+    def describes_people(self) -> bool:
+        """Whether a column holds something like ages or durations."""
+        columns = (self.preview[index] for index in self.others)
+        return any(names_covariate(column.name) and column.distinct > 1 for column in columns)
 
     @cached_property
     def lists_each_once(self) -> bool:
@@ -192,12 +201,8 @@ class _Shape:
     def _is_bare(self, index: int) -> bool:
         """Whether the table has little beside this column: no ids, no covariates, few labels."""
         others = [self.preview[i] for i in self.others if i != index and self.preview[i].name]
-        return len(others) <= 2 and not any(
-            names_id(other.name)
-            or names_covariate(other.name)
-            or (other.is_serial and other.numbers[0] > 1)
-            for other in others
-        )
+        has_ids = any(names_id(c.name) or (c.is_serial and c.numbers[0] > 1) for c in others)
+        return len(others) <= 2 and not (has_ids or self.describes_people)
 
     def may_hold_counts(self, index: int) -> bool:
         """Whether a column that has no name for counts may hold them, or shares, all the same."""
@@ -211,14 +216,14 @@ class _Shape:
         if self._holds_shares(index) and set(column.numbers) != {0, 1}:
             return self.lists_groups(index)
         counts = self._wholes(index)
-        if len(counts) < max(len(column.filled), self.rows / 2) or not 1 < max(counts) < 10**9:
+        if len(counts) < max(len(column.filled), self.rows / 2) or max(counts) < 2:
             return False
-        if all(1900 < count < 2100 for count in counts) and set(counts) != {2000}:
-            return False  # Years.
+        if min(counts) >= 10**9 or all(2000 < count < 2040 for count in counts):
+            return False  # Times in seconds, telephone numbers, or years.
         large = max(counts) > _LARGE
         if self.lists_each_once:
-            described = any(names_covariate(self.preview[other].name) for other in self.others)
-            return (large and not described) or hints_at_counts(column.name) or self._is_bare(index)
+            likely = (large and not self.describes_people) or hints_at_counts(column.name)
+            return likely or self._is_bare(index)
         if self.has_ids:
             return False
         # A short list of sites may give several of them one ε.
@@ -241,6 +246,8 @@ class _Shape:
         # Long numbers of one length, which are not round, may be ids.
         lengths = {len(str(count)) for count in counts}
         like_ids = len(lengths) == 1 and min(counts) >= 10_000 and any(c % 10 for c in counts)
+        if names_person(column.name) or all(1900 < count < 2000 for count in counts):
+            return False
         return len(counts) == self.rows and max(counts) > _LARGE and not like_ids
 
     def doubt(self, index: int, *, used: bool, unlikely: bool = False) -> Doubt:

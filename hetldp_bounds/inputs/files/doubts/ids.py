@@ -152,7 +152,8 @@ def _id_columns(table: SourceTable) -> list[int]:
     unique = [index for index in likely if preview[index].is_unique]
     # Beside an id for each row, one that repeats is more likely a school's or a village's.
     panel = [index for index in (codes if unique else plausible[:2]) if _is_panel(table, index)]
-    many = [index for index in likely if preview[index].distinct >= 10 and not unique]
+    least = 10 if preview.is_complete else 2
+    many = [index for index in likely if preview[index].distinct >= least and not unique]
     return list(dict.fromkeys(panel + unique + many))
 
 

@@ -87,6 +87,12 @@ class _Sums:
         searches = [self._runs(), *map(self._within, (0 * tiers, tiers, self.items, both))]
         yield from filter(None, (self._judged(sums) for sums in searches if sums))
         yield from self._labelled_near_sums()
+        if len(self.rows) == 2 and np.array_equal(*self.counts) and self.eps[0] == self.eps[1]:
+            for at in (0, 1):  # The total of a single group.
+                if self.items[0] == self.items[1] and self._is_labelled(at):
+                    yield _doubt(
+                        self.table, [int(self.rows[at])], "the same as the other", unlikely=True
+                    )
 
     def _within(self, groups: Indices) -> list[_Sum]:
         """Return a sum for each group of rows, provided that every group of three has one."""

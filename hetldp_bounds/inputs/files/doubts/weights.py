@@ -35,18 +35,29 @@ def _holds_weights(table: SourceTable, index: int, users: int | None, yes: int |
     if len(set(values)) == 1 and preview.is_complete and (users is None or values[0] == 1):
         return False
     if names_weight(column.name):
-        return True
+        of_bodies = (
+            users is None and column.distinct >= 10 and 30 <= min(values) < max(values) < 350
+        )
+        return not of_bodies
+    if users is not None and len(values) > 1 and abs(sum(values) - 100) < 0.5:
+        return "%" in column.name + column.cells[0] and not _are_rates(table, index, users, yes)
     if len(counts) != len(values) or not any(value % 1 for value in values) or min(values) == 0:
         return False
-    if yes is not None and len(yeses := preview[yes].numbers) == len(values):
-        rates = [part / max(whole, 1) for part, whole in zip(yeses, counts, strict=True)]
-        if _in_proportion(values, rates):
-            return False
+    if users is not None and _are_rates(table, index, users, yes):
+        return False
     # Weights are scaled to sum to 1, or to average 1.
     mean = sum(v * count for v, count in zip(values, counts, strict=True)) / max(sum(counts), 1)
     if not preview.is_complete:
         return column.distinct > 1 and abs(mean - 1) < 0.1
     return abs(sum(values) - 1) < 0.005 or (sum(counts) >= 10 and abs(mean - 1) < 0.02)
+
+
+def _are_rates(table: SourceTable, index: int, users: int, yes: int | None) -> bool:
+    """Return whether a column holds each group's share of yeses."""
+    values, totals = table.preview[index].numbers, table.preview[users].numbers
+    if yes is None or not len(yeses := table.preview[yes].numbers) == len(values) == len(totals):
+        return False
+    return _in_proportion(values, [a / max(b, 1) for a, b in zip(yeses, totals, strict=True)])
 
 
 def _in_proportion(values: list[float], others: list[float]) -> bool:
