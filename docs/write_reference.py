@@ -12,7 +12,8 @@ This page is written from the catalogue by `python docs/write_reference.py`.
 `hetldp formula NAME --steps` prints any bound with its derivation. NAME may be a label below.
 
 An *upper* bound holds for its mechanism on any data, and gives a sufficient n. A *lower* bound
-holds for every non-interactive protocol, and gives a necessary n. A *rate* is the paper's
+holds for every protocol of [the class in brackets](proofs/interaction.md), and gives a necessary n.
+A *rate* is the paper's
 statement with its constant c open. An *explicit* bound is the closed form that the paper's proof
 gives, after the [errata](errata.md). A *sharp* bound has a [proof here](proofs/README.md).
 
@@ -37,7 +38,9 @@ def _row(bound: hb.Bound) -> list[str]:
     if source.startswith("docs/"):
         source = f"[proof]({source.removeprefix('docs/')})"
     needs = "; ".join(hypothesis.text for hypothesis in bound.hypotheses)
-    return [f"`{bound.name}`", bound.side, bound.grade, bound.title, needs, source]
+    side = f"lower ({bound.scope.name})" if bound.side == "lower" else bound.side
+    title = bound.title + "; retired" * bound.retired
+    return [f"`{bound.name}`", side, bound.grade, title, needs, source]
 
 
 def page() -> str:

@@ -23,6 +23,7 @@ class Cap(NamedTuple):
     along: Array  # the report's second moment along the user's direction
     across: Array  # and along any direction at right angles to it
     density: Array  # on the cap, against the uniform law
+    mass: Array  # the cap's share of the sphere
 
 
 @lru_cache(maxsize=256)
@@ -61,14 +62,15 @@ class CapChannel(Channel):
         odds, gain, zero = np.exp(-eps), -np.expm1(-eps), np.zeros(len(eps))
         if dim == 1:  # On a line, every cap mechanism is randomized response.
             radius = 1 / np.tanh(eps / 2)
-            return Cap(zero, radius, radius**2, zero, 2 / (1 + odds))
+            return Cap(zero, radius, radius**2, zero, 2 / (1 + odds), zero + 0.5)
         depth = self.depth(eps, dim)
         gamma = np.sqrt(-np.expm1(-depth))
         mass, first, second = (cap_moment(dim, depth, power) for power in range(3))
         norm = odds + gain * mass
         radius = norm / (gain * first)
         share = np.minimum((odds / dim + gain * second) / norm, 1)
-        return Cap(gamma, radius, radius**2 * share, radius**2 * (1 - share) / (dim - 1), 1 / norm)
+        across = radius**2 * (1 - share) / (dim - 1)
+        return Cap(gamma, radius, radius**2 * share, across, 1 / norm, mass)
 
     def sample_cap(self, sample: Sample, dim: int) -> Cap:
         """Return the cap for each tier of `sample`, computed once."""

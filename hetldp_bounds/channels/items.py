@@ -94,6 +94,10 @@ class ItemChannel(Channel):
         rules = ("optimal", "textbook") if len(eps) > 1 and eps[0] < 100 else ("optimal",)
         return [self.settings_type(weights=rule) for rule in rules]
 
+    def neighbours(self, case: Case, settings: Any) -> list[Settings]:
+        """Return settings near these, which a bound tries once it has the best candidate."""
+        return []
+
     def coins(self, eps: Array, dim: int, settings: Settings | None = None) -> Coins:
         """Return the coin "the report supports the item" for each ε, with its weight."""
         settings = settings or self.settings_type()

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,6 +17,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array, Sample
 
 _BALANCES = (1.0, 2.0, 0.5, 3.0, 4.0, 6.0)
+_STEPS = (1.12, 1.25, *(1.5 * 2.0 ** np.arange(0, 14, 0.5)).tolist())
 
 
 @dataclass(frozen=True)
@@ -58,15 +60,26 @@ class SubsetSelection(ItemChannel):
         log_sets = np.where(size == 1, np.log(dim), log_sets)
         return max(int(np.ceil(log_sets.max() / np.log(2) - 1e-12)), 1)
 
-    def candidates(self, case: Case) -> list[Settings]:
+    def _distinct(self, case: Case, balances: Iterable[float]) -> list[float]:
         """Return the balances that give these users different sizes, and that fit in the bits."""
-        eps, balances = case.sample.eps, dict[bytes, float]()
-        for balance in _BALANCES:
+        eps, found = case.sample.eps, dict[bytes, float]()
+        for balance in balances:
             settings = SubsetSettings(balance=balance)
             if self.bits(eps, case.dim, settings) <= (case.max_bits or math.inf):
-                balances.setdefault(self.size(eps, case.dim, settings).tobytes(), balance)
+                found.setdefault(self.size(eps, case.dim, settings).tobytes(), balance)
+        return list(found.values())
+
+    def candidates(self, case: Case) -> list[Settings]:
         rules = [settings.weights for settings in super().candidates(case)]
-        return [SubsetSettings(w, None, c) for c in balances.values() or [1.0] for w in rules]
+        balances = self._distinct(case, _BALANCES) or [1.0]
+        return [SubsetSettings(rule, None, balance) for balance in balances for rule in rules]
+
+    def neighbours(self, case: Case, settings: Any) -> list[Settings]:
+        """Return the nearest balance on each side that changes some tier's size."""
+        own = settings.balance or 1.0
+        sides = [[own, *(float(f"{own * x**side:.3g}") for x in _STEPS)] for side in (1, -1)]
+        nearest = [balance for side in sides for balance in self._distinct(case, side)[1:2]]
+        return [replace(settings, balance=x) for x in nearest if 1e-3 < x < 1e6]
 
     def clients(self, sample: Sample, settings: Any, dim: int, unit: float) -> Clients:
         found = super().clients(sample, settings, dim, unit)

@@ -54,6 +54,11 @@ FLAGS = {
     "tight": Flag("Spend more time for a narrower bracket, on a few tiers.", type=bool),
     "max_bits": Flag("Leave out mechanisms that send more bits a user.", "B", parse_count),
     "weights": Flag("optimal (the default), or population: each user alike.", "RULE"),
+    "interaction": Flag(
+        "The protocols that a lower bound must cover: non-interactive (the default), sequential or "
+        "any.",
+        "KIND",
+    ),
     "baseline": Flag(
         "The value under the null; with two groups, the first group's.", "P0", parse_number
     ),
@@ -100,7 +105,7 @@ TEST = ("baseline", "alternative", "groups", "power", "alpha", "sides", "ratio",
 SURVEY = ("response_rate", "design_effect", "population_size", "explain")
 QUESTION = (
     *("eps", "error", "n", "task", "beta", "confidence", "range", "mean_within", "dim", "radius"),
-    *("mechanism", "grade", "bound", "tight", "max_bits", "weights", *FILE),
+    *("mechanism", "grade", "bound", "tight", "max_bits", "weights", "interaction", *FILE),
 )
 
 

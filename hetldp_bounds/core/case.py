@@ -26,6 +26,8 @@ class Case:
     share_gap : float
         With equal weights, the most by which the tiers' counts miss the population's shares, as
         ½Σ|count/n − share|.
+    merging_keeps : float or None
+        If tiers were merged for the bound, the share of Σ tanh²(ε/2) that is left.
     """
 
     sample: Sample
@@ -38,6 +40,7 @@ class Case:
     equal_weights: bool = False
     max_bits: int | None = None
     share_gap: float = 0.0
+    merging_keeps: float | None = None
 
     @property
     def magnitudes(self) -> tuple[float, float]:

@@ -48,6 +48,13 @@ def _wells(dim: int) -> tuple[Array, Array, float]:
     return low[:-1] ** 2 * (1 - 1e-12), q**2, float(high[-1] ** 2 * (1 + 1e-12))
 
 
+def inner_wells(dim: int) -> tuple[Array, Array]:
+    """Return a grid of k below J_ν's first zero, and k·J_{ν+1}(k)/J_ν(k) at each, rounded up."""
+    bend = np.sqrt(_wells(dim)[0])
+    # Near the zero the ratio is steep, so it is the argument that is rounded.
+    return bend, _inner_ratio(dim, bend * (1 + 1e-13))
+
+
 def best_well(dim: int, beta: float) -> tuple[float, float, float]:
     """Step 3: return K_d(β), rounded down, and the κ and q of the well that gives it."""
     inner, outer, _ = _wells(dim)

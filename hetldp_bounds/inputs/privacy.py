@@ -262,15 +262,24 @@ class Privacy:
         return float(np.abs(np.diff(shortfalls, prepend=0)).sum(axis=1).max()) / (2 * total)
 
     def _binned(self, most: int | None, *, up: bool, dim: int = 1) -> Privacy:
-        """Return at most `most` tiers, with each ε rounded up, or down, to its bin's edge."""
-        if most is None or len(self.eps) <= most:
+        """Return at most `most` tiers above 0, with each ε rounded to an edge of its bin."""
+        if most is None or len(self.eps) - (self.eps[-1] == 0) <= most:
             return self
+        if most == 1 and not up:
+            return self._at_one_eps()
         if (most, dim) not in self._bins:
             self._bins[most, dim] = bin_starts(self.eps, self._cumulative, most, dim)
         first = self._bins[most, dim]
         last = np.append(first[1:], len(self.eps)) - 1
         top = self._eps_to[first]
         return Privacy(top if up else self.eps[last], self.n, None, self._cumulative[last], top)
+
+    def _at_one_eps(self) -> Privacy:
+        """Return the users at the one ε that tells most, if those below it stay silent."""
+        last = int(np.argmax(np.tanh(self.eps / 2) ** 2 * self._cumulative.astype(float)))
+        rows = 1 + (last + 1 < len(self.eps))
+        eps, tops = np.array([self.eps[last], 0])[:rows], self._eps_to[[0, last + 1][:rows]]
+        return Privacy(eps, self.n, None, self._cumulative[[last, -1][:rows]], tops)
 
     def _whole(self, n: int) -> Sample:
         """Return the whole counts at n users, for a bound."""

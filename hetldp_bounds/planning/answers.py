@@ -20,6 +20,7 @@ from hetldp_bounds.planning.preparation import counted, prepare
 from hetldp_bounds.planning.results import Bounds, Plan
 from hetldp_bounds.planning.unknowns import ERROR, FACTOR, MISS_CHANCE, USERS
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.scope import NON_INTERACTIVE
 from hetldp_bounds.tasks.registry import DEFAULT_TASK
 
 
@@ -42,6 +43,7 @@ def plan(
     tight: bool = False,
     max_bits: int | None = None,
     weights: str = "optimal",
+    interaction: str = NON_INTERACTIVE.name,
     response_rate: float | None = None,
     design_effect: float | None = None,
     population_size: int | None = None,
@@ -84,6 +86,9 @@ def plan(
         Leave out the mechanisms that send more bits than this for one user.
     weights : {"optimal", "population"}
         The second gives every user the same weight, and stays unbiased when the tiers differ.
+    interaction : {"non-interactive", "sequential", "any"}
+        The protocols that the necessary figure must cover. A sequential protocol asks each user
+        once, and may choose the question from earlier reports.
     response_rate : float, optional
         The share of those invited who answer. This and the next two fill in the result's `field`,
         and leave its other numbers as they are.
@@ -149,6 +154,7 @@ def bounds(
     tight: bool = False,
     max_bits: int | None = None,
     weights: str = "optimal",
+    interaction: str = NON_INTERACTIVE.name,
     all: bool = False,
     progress: Progress | None = None,
 ) -> Bounds:

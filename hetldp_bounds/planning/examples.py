@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -110,7 +110,9 @@ def example(bound: Bound, users: Privacy, question: Question, *, n_is_given: boo
         with np.errstate(all="ignore"):
             choice = bound.tune(case) if bound.tune else NO_CHOICE
     else:
-        found = Comparison(users, question, [bound], USERS if planning else ERROR)
+        found = Comparison(
+            users, replace(question, bound=(bound.name,)), [bound], USERS if planning else ERROR
+        )
         finding, solution = found.findings[bound], found.solver.solve(bound)
         if finding.reason:
             raise NoExample(f"{bound.name} gives no number ({finding.reason})")

@@ -7,15 +7,16 @@ from collections.abc import Iterator
 from hetldp_bounds.planning.comparison import Comparison
 from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.question import Question
+from hetldp_bounds.planning.solver import merges_into_few
 from hetldp_bounds.planning.unknowns import ERROR
-from hetldp_bounds.statements.scope import NON_INTERACTIVE
+from hetldp_bounds.statements.scope import SCOPES
 
 
 def assumptions(
     question: Question, lower: Finding | None = None, upper: Finding | None = None
 ) -> tuple[str, ...]:
     """Return what an answer rests on, given its best bound on each side."""
-    scope = lower._bound.scope if lower and lower._bound else NON_INTERACTIVE
+    scope = lower._bound.scope if lower and lower._bound else SCOPES[question.interaction]
     return (
         question.estimand.target_text,
         "ε is public, and the tiers' shares are those of the population"
@@ -45,5 +46,7 @@ def notes(found: Comparison) -> Iterator[str]:
     if (flags := [flag for flag, value in limits.items() if value]) and found.lower.bound:
         name = "The lower bound" if found.unknown is ERROR else "The necessary figure"
         yield f"{name} is for every protocol, so it ignores {' and '.join(flags)}."
+    if best._bound and merges_into_few(best._bound, found.solver.privacy):
+        yield "To be summed exactly, tiers were merged: each client runs at the least ε of its row."
     if best.vacuous:
         yield "The upper bound is vacuous: it says no more than the data's range does."

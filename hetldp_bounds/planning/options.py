@@ -26,6 +26,7 @@ class QuestionOptions(TypedDict, total=False):
     tight: bool
     max_bits: int | None
     weights: str
+    interaction: str
 
 
 def question_options(arguments: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from hetldp_bounds.inputs.privacy import Privacy, as_privacy
 from hetldp_bounds.inputs.text.numbers import Percentage
 from hetldp_bounds.planning.question import Question, ask
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.scope import SCOPES
 from hetldp_bounds.theorems.registry import bounds_of_own, catalog
 
 
@@ -71,6 +72,8 @@ def _clash(bound: Bound, question: Question) -> str | None:
         return f"--grade {question.grade}"
     if bound.side == "upper" and question.mechanism not in (None, bound.mechanism):
         return f"--mechanism {question.mechanism}"
+    if bound.side == "lower" and not bound.scope.covers(SCOPES[question.interaction]):
+        return f"--interaction {question.interaction}"
     return None
 
 

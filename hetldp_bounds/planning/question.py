@@ -15,6 +15,7 @@ from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.limits import LEAST_ERROR
 from hetldp_bounds.core.sample import Sample
 from hetldp_bounds.inputs.privacy import Privacy
+from hetldp_bounds.statements.scope import NON_INTERACTIVE, SCOPES
 from hetldp_bounds.tasks.base import StandardForm, Task
 from hetldp_bounds.tasks.registry import DEFAULT_TASK, TASKS, tasks_that
 
@@ -46,6 +47,7 @@ class Question:
     tight: bool = False
     max_bits: int | None = None
     weights: str = "optimal"
+    interaction: str = NON_INTERACTIVE.name
     # The mechanism that was asked for, which may be the user's own.
     _channel: Channel | None = field(default=None, repr=False, compare=False)
     # What may have been misread in the users' file, or in how the question was put.
@@ -144,6 +146,7 @@ def ask(
     tight: bool = False,
     max_bits: int | None = None,
     weights: str = "optimal",
+    interaction: str = NON_INTERACTIVE.name,
     **task_options: Any,
 ) -> Question:
     """Check the options that every command shares, and fill in their defaults."""
@@ -170,6 +173,7 @@ def ask(
         tight=bool(tight),
         max_bits=None if max_bits is None else checks.whole(max_bits, "--max-bits", 1, 10**12),
         weights=weights,
+        interaction=checks.one_of(interaction, SCOPES, "--interaction"),
         _channel=channel,
         **vars(estimand),
     )

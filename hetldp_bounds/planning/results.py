@@ -122,7 +122,8 @@ class Plan(_Answer):
         yield from _reasons(necessary=self.necessary, sufficient=best)
         if unknown.is_count and self.necessary.n and best.n:
             ratio = rounded(best.n / self.necessary.n, "upper")
-            yield f"No protocol does with fewer than necessary. Sufficient is {ratio} times that."
+            limit = self.necessary._scope.sentence("does with fewer than necessary")
+            yield f"{limit} Sufficient is {ratio} times that."
         scaled = any(1e-20 < tier.eps < math.inf for tier in self.tiers)
         if unknown.changes_eps and best.scale and not scaled:
             yield "Any factor will do: the target is met without the users of finite ε."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from hetldp_bounds.statements.claim import NO_CHOICE, Choice
 
 # Any choice of a proof's parameters is valid, so they are searched on this few tiers.
 _TUNING_TIERS = 12
+_FEW_TIERS = 6
 # Past this many tiers, a closed form takes its sums' worst ends, which cost no pass for each n.
 _COUNTED_TIERS = 4096
 _FIRST_PASSING_UP_TO = 20_000
@@ -85,7 +86,13 @@ class Solver:
             share_gap = privacy._share_gap_from(n) if equally else 0.0
         else:
             sample, share_gap = self._fixed_sample(users), privacy._share_gap
-        return question.case(sample, error, beta, bound.side, share_gap)
+        case = question.case(sample, error, beta, bound.side, share_gap)
+        if not merges_into_few(bound, privacy):
+            return case
+        whole_users = privacy if scale == 1 else privacy.scaled(scale)
+        keeps = users._growing.power(2).mean / (whole_users._growing.power(2).mean or 1)
+        # Merged tiers may still differ in their means.
+        return replace(case, merging_keeps=float(keeps), equal_weights=equally)
 
     def _fixed_sample(self, users: Privacy) -> Sample:
         if self.unknown.changes_eps:
@@ -103,6 +110,8 @@ class Solver:
     def _solve(self, bound: Bound, guess: Any) -> Solution:
         if bound.grade == "rate":
             return Solution(None, reason="its constant c is open")
+        if bound.retired and bound.name not in self.question.bound:
+            return Solution(None, reason="it never wins, so it is solved only when it is named")
         unknown, lower = self.unknown, bound.side == "lower"
         domain = unknown.domain(self.privacy, self.question)
         anchored = self.solve(bound.anchor, guess).value if bound.anchor else None
@@ -212,6 +221,12 @@ class Solver:
         if bound.side == "lower":
             return f"rules out no {self.unknown.noun}"
         return f"no {self.unknown.searched} is enough by this bound"
+
+
+def merges_into_few(bound: Bound, users: Privacy) -> bool:
+    """Return whether these users are merged into so few tiers that it has a real cost."""
+    most = bound.tiers or math.inf
+    return most <= _FEW_TIERS and len(users.eps) - (users.eps[-1] == 0) > most
 
 
 def _covers_larger_n(bound: Bound, users: Privacy) -> bool:

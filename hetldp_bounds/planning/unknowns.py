@@ -148,5 +148,9 @@ class _Factor(Unknown):
         # Past ε = 1000, a user is a direct answer to the last digit.
         return Domain(1e-30 / largest, 1 / largest, 1e3 / smallest, smallest > _LEAST_SCALED)
 
+    def start(self, guess: Any, usual: Any, question: Question, side: str) -> Any:
+        # The users' own ε go first, so that a plan's n is seen to be enough for them.
+        return usual if guess is None else 1.0 if 0.5 < guess < 2 else guess
+
 
 USERS, ERROR, MISS_CHANCE, FACTOR = _Users(), _Error(), _MissChance(), _Factor()

@@ -51,6 +51,8 @@ class Bound:
         What the mechanism must be given, other than its defaults, to attain the bound.
     scope : Scope
         The protocols that a lower bound covers.
+    retired : bool
+        Whether another bound does as well, so that this one is solved only when it is named.
     family : callable or None
         ``family(case, parameters)`` returns the hard family of a lower bound, for `validate`.
     examples : tuple of mapping
@@ -92,6 +94,7 @@ class Bound:
     needs: tuple[Hypothesis, ...] = ()
     options: Choice = field(default_factory=dict)
     scope: Scope = NON_INTERACTIVE
+    retired: bool = False
     family: Callable[[Case, Choice], Family] | None = None
     examples: tuple[Mapping[str, Any], ...] = ()
 

@@ -56,6 +56,7 @@ _FUNCTIONS = {
     "loggamma(x)": "the logarithm of the gamma function",
     "uppergamma(a, x)": "the integral of u^(a − 1)·exp(−u) over u above x",
     "betainc_regularized(a, b, x, y)": "the chance that a beta(a, b) variable is from x to y",
+    "harmonic(k)": "the sum of 1/i, for i from 1 to k",
     "besselj(nu, x)": "the Bessel function of the first kind",
     "besselk(nu, x)": "the modified Bessel function of the second kind",
     "hyper(a, b, x)": "the hypergeometric series with the upper parameters a and the lower ones b",

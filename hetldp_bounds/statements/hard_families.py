@@ -7,6 +7,7 @@ every protocol misses by `t` or more with a chance above β, on average over the
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,14 @@ class ProjectedNormal:
     """X = G/‖G‖ with G ~ N(κ, I).
 
     κ has the density ∝ (J_ν(j‖κ‖/radius)/‖κ‖^ν)² on the ball of that `radius`, where
-    ν = dim/2 − 1 and j is the first zero of the Bessel function J_ν.
+    ν = dim/2 − 1 and j is the first zero of the Bessel function J_ν. With `on_sphere`, κ is
+    uniform on that ball's surface instead.
     """
 
     t: float
     dim: int
     radius: float
+    on_sphere: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,4 +77,38 @@ class Spikes:
     height: float
 
 
-Family = Points | CosinePrior | Hypercube | ProjectedNormal | BlurredDirection | Spikes
+class Middle(NamedTuple):
+    """One of the items from `first` to `last` takes a `value` between two points of the lattice."""
+
+    first: int
+    last: int
+    value: float
+    weight: float
+
+
+@dataclass(frozen=True)
+class ItemLattice:
+    """Histograms on `items` items, in which each of the first `moving` takes a random value.
+
+    The values are drawn independently from `values`, with the chances `prior`. If `chained`, a
+    value is added to a uniform histogram, and the later items share the loss. If not, it is the
+    item's frequency, the items that do not move share the rest, and at most `most_raised` take the
+    last value.
+
+    The claim is on the larger of two miss chances. One is the average over these histograms. The
+    other is the average, by weight, over those in which one item takes one of the `middles`.
+    """
+
+    t: float
+    items: int
+    moving: int
+    values: tuple[float, ...]
+    prior: tuple[float, ...]
+    middles: tuple[Middle, ...]
+    chained: bool = False
+    most_raised: int | None = None
+
+
+Family = (
+    Points | CosinePrior | Hypercube | ProjectedNormal | BlurredDirection | Spikes | ItemLattice
+)

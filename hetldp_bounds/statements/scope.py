@@ -23,6 +23,11 @@ class Scope:
     protocols: str
     assumptions: tuple[str, ...]
 
+    def sentence(self, deed: str) -> str:
+        """Say that no protocol of the class does the `deed`."""
+        kind, comma, aside = self.protocols.partition(",")
+        return f"No {kind} {deed}{comma}{aside.rstrip(',')}."
+
     def covers(self, other: Scope) -> bool:
         """Return whether every protocol of the class `other` is in this one."""
         return list(SCOPES).index(self.name) <= list(SCOPES).index(other.name)

@@ -10,6 +10,7 @@ import sympy as sp
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.derivation import SMALL_EPS, Derivation, Hypothesis, Step
 from hetldp_bounds.statements.notation import at_least, at_most
+from hetldp_bounds.statements.scope import ANY, NON_INTERACTIVE, SEQUENTIAL, Scope
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import S, beta, c, d, r, t
 
@@ -24,6 +25,7 @@ def _rate(
     square: Callable[[], Any],
     remark: str,
     *hypotheses: Hypothesis,
+    scope: Scope = NON_INTERACTIVE,
 ) -> Bound:
     def derive() -> Derivation:
         printed = (at_most if mechanism else at_least)(t**2, square())
@@ -39,6 +41,7 @@ def _rate(
         grade="rate",
         mechanism=mechanism,
         derive=derive,
+        scope=scope,
     )
 
 
@@ -60,6 +63,7 @@ BOUNDS = (
         _scalar,
         "No c serves as β nears 1/2 (erratum E5); c = 0.0443 serves for β ≤ 0.15.",
         Hypothesis("β ≤ 0.15, by erratum E5", beta <= sp.Rational(3, 20)),
+        scope=ANY,
     ),
     _rate(
         "duchi_rate",
@@ -77,6 +81,7 @@ BOUNDS = (
         lambda: c * r**2 * sp.Min((_LEVEL + d) / S, _LEVEL / S + 1 / sp.sqrt(S), 1),
         "It meets the upper rate only while d is of order √S + ln(1/β) or less (erratum E7).",
         Hypothesis("β < 3/20", beta < sp.Rational(3, 20)),
+        scope=SEQUENTIAL,
     ),
     _rate(
         "jl_rate",

@@ -11,6 +11,9 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.mechanisms import Mechanism, finite
 from hetldp_bounds.tasks.base import Task
 
+# What one call of `simulate` costs before it draws anything, in random numbers.
+CALL_COST = 20_000
+
 
 class Draws(NamedTuple):
     """Each trial's error, in standard form; and under a tilt, the logarithm of its weight."""

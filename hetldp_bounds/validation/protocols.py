@@ -5,34 +5,25 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.special import hyp1f1, jv, log_ndtr, poch
+from scipy.special import hyp1f1, jv, poch
 
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.mechanisms import (
-    GRR,
-    OUE,
-    Finite,
     PrivUnit,
-    SubsetSelection,
     hadamard,
-    histogram,
 )
 from hetldp_bounds.statements.hard_families import (
     BlurredDirection,
     CosinePrior,
     Family,
     Hypercube,
+    ItemLattice,
     Points,
     ProjectedNormal,
-    Spikes,
 )
 from hetldp_bounds.validation.bayes import OnCosine, OnPoints
-from hetldp_bounds.validation.experiments import Directions, Draws, Experiment
-
-# A mechanism that costs more than this a trial gives way to a cheaper one of more variance.
-_CHEAP = 20_000
-# What one call of `simulate` costs before it draws anything.
-_CALL = 20_000
+from hetldp_bounds.validation.experiments import CALL_COST, Directions, Draws, Experiment
+from hetldp_bounds.validation.item_protocols import OnItemLattice, OnSpikes
 
 
 def best_protocol(family: Family, sample: Sample, rare: bool) -> list[Experiment]:
@@ -47,6 +38,9 @@ def best_protocol(family: Family, sample: Sample, rare: bool) -> list[Experiment
         return [OnProjectedNormal(family, sample)]
     if isinstance(family, BlurredDirection):
         return [OnBlurredDirection(family, sample)]
+    if isinstance(family, ItemLattice):
+        kinds = (False, True)[: 1 + any(middle.weight for middle in family.middles)]
+        return [OnItemLattice(family, sample, between) for between in kinds]
     return [OnSpikes(family, sample, spiked) for spiked in (False, True)]
 
 
@@ -87,11 +81,12 @@ class OnProjectedNormal(Experiment):
     def __init__(self, family: ProjectedNormal, sample: Sample) -> None:
         self._dim = dim = family.dim
         self._run = PrivUnit(sample.eps, counts=sample.counts, dim=dim)
-        self._norms, self._levels = _radial_law(dim, family.radius)
+        fixed: tuple[Array, Array] = np.full(2, family.radius), np.arange(2.0)
+        self._norms, self._levels = fixed if family.on_sphere else _radial_law(dim, family.radius)
         typical = np.interp(np.linspace(0.02, 0.98, 25), self._levels, self._norms)
         signal = np.mean(self._mean(typical) ** 2)
         self._shrink = signal / (signal + self._run.variance())
-        self.cost = 2 * self._run.cost(Directions(dim)) + _CALL
+        self.cost = 2 * self._run.cost(Directions(dim)) + CALL_COST
 
     def _mean(self, norms: Array) -> Array:
         """Return the norm of E[G/‖G‖] where κ has these norms."""
@@ -144,41 +139,3 @@ class OnBlurredDirection(Experiment):
         errors = estimates * (self._length / np.linalg.norm(estimates, axis=1))[:, None]
         errors[:, 0] -= self.norm
         return Draws(np.linalg.norm(errors, axis=1))
-
-
-class OnSpikes(Experiment):
-    """The answer is a spike on the item that seems commonest, if it stands out; else uniform.
-
-    The mechanisms treat every item alike, so the spike is put on the first.
-    """
-
-    def __init__(self, family: Spikes, sample: Sample, spiked: bool) -> None:
-        items, height = int(family.items), min(family.height, 1.0)
-        self._spiked, self._height, self._gap = spiked, height, height * (1 - 1 / items)
-        chances = np.full(items, (1 - height * spiked) / items)
-        chances[0] += height * spiked
-        self._data = Finite(np.arange(items), chances)
-        options: list[histogram.HistogramMechanism] = [
-            kind(sample.eps, counts=sample.counts, dim=items)
-            for kind in (GRR, OUE, SubsetSelection)
-        ]
-        most = max(_CHEAP, options[1].cost(self._data))
-        cheap = [option for option in options if option.cost(self._data) <= most]
-        self._run = min(cheap, key=lambda option: option.variance(1 / items))
-        self.mechanism, self.distribution = self._run.name, f"spikes on {items:,} items"
-        self.cost = self._run.cost(self._data)
-        # The bar at which a false spike and a missed one are about as likely.
-        flat, raised = (math.sqrt(self._run.variance(1 / items + x)) for x in (0, self._gap))
-        bars = np.linspace(0, self._gap, 512)
-        false = math.log(items) + log_ndtr(-bars / max(flat, 1e-100))
-        missed = log_ndtr((bars - self._gap) / max(raised, 1e-100))
-        self._bar = 1 / items + bars[np.argmin(np.maximum(false, missed))]
-
-    def draw(self, trials: int, rng: np.random.Generator) -> Draws:
-        estimates = self._run.simulate(self._data, trials, rng=rng)
-        seen = estimates.max(axis=1) > self._bar
-        if not self._spiked:
-            return Draws(seen * self._gap)
-        # A tie for the top goes against the first item, which must get no favour.
-        wrong = estimates[:, 0] <= estimates[:, 1:].max(axis=1)
-        return Draws(np.where(seen, wrong * self._height, self._gap))

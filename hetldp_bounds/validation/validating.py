@@ -18,6 +18,7 @@ from hetldp_bounds.planning.options import question_options
 from hetldp_bounds.planning.preparation import counted, prepare
 from hetldp_bounds.planning.unknowns import ERROR, MISS_CHANCE
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.scope import NON_INTERACTIVE
 from hetldp_bounds.tasks.registry import DEFAULT_TASK
 from hetldp_bounds.validation import scheduling
 from hetldp_bounds.validation.machines import Machines
@@ -49,6 +50,7 @@ def validate(
     tight: bool = False,
     max_bits: int | None = None,
     weights: str = "optimal",
+    interaction: str = NON_INTERACTIVE.name,
     baseline: float | None = None,
     alternative: float | None = None,
     groups: int | None = None,
@@ -72,7 +74,7 @@ def validate(
 
     Parameters
     ----------
-    users, n, error, and the options from task to weights
+    users, n, error, and the options from task to interaction
         As for `bounds`. With `error`, each bound's chance of an error that large is checked.
     baseline, and the options from alternative to direction
         As for `power`. With them, the size and the power of that test are checked instead.

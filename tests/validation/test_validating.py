@@ -16,15 +16,26 @@ from hetldp_bounds.validation.validating import simulated_quantile
 from mechanisms import BY_NAME, Hemisphere
 
 MIX = "0.1:60%,0.5:30%,1:10%"
+RETIRED_OR_LARGE = ["privunit_bounded", "axis_van_trees_lower", "privunit_fourier", "duchi_fourier"]
 STUDIES = [
     ("0.5:200,1:100", {}),
     ("2:60", {"task": "proportion"}),
+    ("1:30,1.01:30", {"bound": "rr_one_tier"}),
     ("1:60,inf:5,0:9", {"range": (0, 100), "mean_within": (5, 40)}),
     ("0.5:200,20:20", {"weights": "population"}),
     ("0.5:30,1:30", {"task": "vector", "dim": 3, "radius": 5, "beta": 0.03}),
     ("1:40,12:5,inf:3", {"task": "vector", "dim": 2}),
     ("2:60", {"task": "vector", "dim": 1}),
     ("0.5:60,1:60", {"task": "histogram", "dim": 5, "beta": 0.1}),
+    (
+        "0.3:40000",
+        {
+            "task": "histogram",
+            "dim": 12,
+            "bound": ["sparse_lower", "heavy_lower", "pair_van_trees_lower"],
+        },
+    ),
+    ("1:1500", {"task": "vector", "dim": 2, "beta": 0.3, "bound": RETIRED_OR_LARGE}),
     ("1:60,12:9,inf:9", {"task": "histogram", "dim": 8, "beta": 0.1}),
 ]
 
@@ -92,6 +103,10 @@ def test_the_whole_catalogue_and_all_nine_mechanisms_hold(brief):
         ("assouad_wide_lower", 200, "1:100000", {"task": "vector", "dim": 4, "beta": 0.15}),
         ("vector_van_trees_lower", 3, "2:200", {"task": "vector", "dim": 4, "beta": 0.3}),
         ("vector_fano_lower", 4, "2:2000", {"task": "vector", "dim": 8, "beta": 0.2}),
+        ("vector_sphere_lower", 1.5, "2:2000", {"task": "vector", "dim": 20, "beta": 0.3}),
+        ("heavy_lower", 1.6, "4:9000", {"task": "histogram", "dim": 40, "beta": 0.3}),
+        ("dense_lower", 1.5, "1:1000000", {"task": "histogram", "dim": 4, "beta": 0.2}),
+        ("sparse_lower", 1.5, "0.5:200000", {"task": "histogram", "dim": 200, "beta": 0.2}),
         ("birge_lower", 2.5, "1:5000", {"task": "histogram", "dim": 6}),
     ],
 )

@@ -5,10 +5,12 @@ The numbered steps are those of docs/proofs/items.md.
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 import sympy as sp
 
-from hetldp_bounds.channels.base import Channel
+from hetldp_bounds.channels.base import Channel, Settings
 from hetldp_bounds.channels.items import ItemChannel
 from hetldp_bounds.channels.registry import CHANNELS
 from hetldp_bounds.core.case import Case
@@ -91,24 +93,37 @@ def _deciding_cells(edges: Array, logs: Array, chords: Array | None) -> tuple[Ar
 
 
 def _best_parameters(case: Case, channel: ItemChannel, shifted: bool) -> Choice:
-    """Search the mechanism's settings, and then the shift as a share of t."""
+    """Search the mechanism's settings, and the shift as a share of t, each in turn."""
 
-    def margin(choice: Choice) -> float:
+    @cache
+    def margin(settings: Settings, share: float | None) -> float:
+        choice = {**settings.chosen(), "shift_share": share}
         return float(np.nan_to_num(_claim(case, channel, choice).margin, nan=-np.inf))
 
-    settings = [candidate.chosen() for candidate in channel.candidates(case)]
-    best = max(settings, key=margin)
-    if not shifted:
+    def best_settings(start: list[Settings], share: float | None) -> Settings:
+        best, before = max(start, key=lambda each: margin(each, share)), None
+        while best != before:
+            near = [before := best, *channel.neighbours(case, best)]
+            best = max(near, key=lambda each: margin(each, share))
         return best
-    # The two tails pull the shift opposite ways; halve the step around the best so far.
-    scores: dict[float, float] = {}
-    share, step = 0.0, 0.25
-    while step > 1e-3:
-        for near in (share, share + step, share - step):
-            if 0 <= near < 1 and near not in scores:
-                scores[near] = margin({**best, "shift_share": near})
-        share, step = max(scores, key=scores.__getitem__), step / 2
-    return max(({**setting, "shift_share": share} for setting in settings), key=margin)
+
+    def best_share(settings: Settings, share: float, step: float) -> float:
+        # The two tails pull the shift opposite ways; halve the step around the best so far.
+        while step > 1e-3:
+            near = [x for x in (share, share + step, share - step) if 0 <= x < 1]
+            share, step = max(near, key=lambda x: margin(settings, x)), step / 2
+        return share
+
+    settings = best_settings(channel.candidates(case), None)
+    if not shifted:
+        return settings.chosen()
+    share = best_share(settings, 0.0, 0.25)
+    for turn in range(3):
+        others = [] if turn else channel.candidates(case)
+        if (better := best_settings([settings, *others], share)) == settings:
+            break
+        settings, share = better, best_share(better, share, 1 / 32)
+    return {**settings.chosen(), "shift_share": share}
 
 
 def _derive(channel: ItemChannel, shifted: bool) -> Derivation:

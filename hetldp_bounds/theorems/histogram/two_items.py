@@ -18,5 +18,5 @@ _CHAIN = reduced(chain_lower.BOUND, "pair_chain_lower", _PAIR, DIM_ABOVE_ONE)
 BOUNDS = (
     _CHAIN,
     reduced(chain_lattice.BOUND, "pair_chain_lattice", _PAIR, DIM_ABOVE_ONE, anchor=_CHAIN),
-    reduced(van_trees_lower.BOUND, "pair_van_trees_lower", _PAIR, DIM_ABOVE_ONE),
+    reduced(van_trees_lower.BOUND, "pair_van_trees_lower", _PAIR, DIM_ABOVE_ONE, retired=True),
 )

@@ -7,7 +7,13 @@ from typing import Any
 import sympy as sp
 
 from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.statements.derivation import Hypothesis
 from hetldp_bounds.statements.notation import eps_j, j
+
+# A bound that sums a law on few tiers gains too little to make up for a larger loss.
+LITTLE_LOST = Hypothesis(
+    "tiers near enough in ε to be merged", test=lambda case: (case.merging_keeps or 1) >= 0.85
+)
 
 
 def define_eta(let: Definitions) -> Any:

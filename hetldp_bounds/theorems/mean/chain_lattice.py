@@ -14,6 +14,7 @@ from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
 from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
 from hetldp_bounds.statements.notation import J, j, n_j
+from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.likelihood_ratio import Window, lattice_step, ratio_law, window
 from hetldp_bounds.theorems.mean import chain_lower
@@ -158,6 +159,7 @@ BOUND = Bound(
     source=proof("chain_lattice"),
     task="mean",
     side="lower",
+    scope=ANY,
     grade="sharp",
     needs=(
         Hypothesis("1 to 6 tiers", test=lambda case: 1 <= len(case.sample.eps) <= 6),

@@ -20,6 +20,7 @@ from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.hard_families import Points
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
+from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio
@@ -195,6 +196,7 @@ BOUND = Bound(
     source=proof("chain_lower"),
     task="mean",
     side="lower",
+    scope=ANY,
     grade="sharp",
     derive=_derive,
     judge=_claim,

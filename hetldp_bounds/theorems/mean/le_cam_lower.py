@@ -5,6 +5,7 @@ from typing import Any
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis
 from hetldp_bounds.statements.hard_families import Points
+from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import theta
 from hetldp_bounds.tools import Pair, contract_tv_small, le_cam
@@ -23,6 +24,7 @@ BOUND = Bound(
     source=paper("thm:lowerBound", "erratum E5"),
     task="mean",
     side="lower",
+    scope=ANY,
     grade="explicit",
     derive=two_means,
     needs=(Hypothesis("a mean anywhere in the range", test=lambda case: case.within == (-1, 1)),),

@@ -4,6 +4,7 @@ The numbered steps are those of docs/proofs/rr_lattice.md.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta, t
-from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
+from hetldp_bounds.theorems.lemmas.randomized_response import LITTLE_LOST, define_eta
 from hetldp_bounds.theorems.mean import rr_saddlepoint
 
 # Without and with --tight: the narrowest cell as a share of t, the most users, and the most
@@ -33,6 +34,8 @@ _ABSOLUTE, _RELATIVE = 1e-12, 1e-7
 # The share of β that each tier's window leaves out.
 _LEFT_OUT = 1e-4
 _BATCH = 8
+# A larger β would take too many cells, and what is proved for this one holds for it too.
+_MOST_BETA = 0.6
 
 
 class _Lattice(NamedTuple):
@@ -163,6 +166,7 @@ def _worst_cell(case: Case, start: float, stop: float, level: float) -> tuple[fl
 def _claim(case: Case, _: Choice) -> Claim:
     if not case.sample.fewest.any():
         return Claim(-math.inf)
+    case = replace(case, beta=min(case.beta, _MOST_BETA))
     level = case.beta * (1 - 1e-7)
     # Only the means that `rr_saddlepoint` does not clear are summed.
     edges, cleared = rr_saddlepoint.cell_misses(case)
@@ -259,14 +263,15 @@ BOUND = Bound(
     grade="sharp",
     mechanism="rr",
     needs=(
-        Hypothesis("2 to 6 tiers", test=lambda case: 2 <= len(case.sample.eps) <= 6),
-        Hypothesis("β from 1e-9 to 0.6", test=lambda case: 1e-9 <= case.beta <= 0.6),
+        Hypothesis("two tiers or more", test=lambda case: len(case.sample.eps) > 1),
+        LITTLE_LOST,
+        Hypothesis("β of 1e-9 or more", test=lambda case: case.beta >= 1e-9),
         Hypothesis("a smaller study (--tight takes more)", test=_affordable),
     ),
     derive=_derive,
     judge=_claim,
     examples=({"users": "1:3,3:35", "n": 38, "error": 0.4, "mean_within": (0.3, 0.35)},),
-    tiers=50,
+    tiers=6,
     precision=4.5e-3,
     anchor=rr_saddlepoint.BOUND,
 )

@@ -18,6 +18,7 @@ from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.hard_families import CosinePrior
 from hetldp_bounds.statements.notation import over_tiers
+from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.least_information import (
@@ -79,6 +80,7 @@ BOUND = Bound(
     source=proof("van_trees_lower"),
     task="mean",
     side="lower",
+    scope=ANY,
     grade="sharp",
     derive=_derive,
     judge=_claim,

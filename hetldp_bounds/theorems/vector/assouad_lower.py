@@ -10,6 +10,7 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice
 from hetldp_bounds.statements.derivation import Derivation
 from hetldp_bounds.statements.hard_families import Hypercube
+from hetldp_bounds.statements.scope import SEQUENTIAL
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import d, k, psi, r
 from hetldp_bounds.tools import Pair, assouad, contract_tv_small, expectation_to_quantile
@@ -33,6 +34,7 @@ def _bound(name: str, title: str, tv: Any, phi: Any) -> Bound:
         source=paper("thm:highDimLB", "errata E8, E9 and E10"),
         task="vector",
         side="lower",
+        scope=SEQUENTIAL,
         grade="explicit",
         derive=derive,
         family=family,

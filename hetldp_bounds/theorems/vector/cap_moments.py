@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from hetldp_bounds.channels.caps import Cap, CapChannel
+from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.notation import eps_j, j
@@ -57,6 +58,18 @@ def define_second_moments(let: Definitions, cap: CapSymbols) -> tuple[Any, Any]:
     along = let("V_par", meaning, cap.radius**2 * square, by=j)[j]
     rest = no.either(0, no.equal(d, 1), (cap.radius**2 - along) / (d - 1))
     return along, let("V_perp", "that along any direction at right angles to it", rest, by=j)[j]
+
+
+def unit_weights(sample: Sample, cap: Cap) -> Array | None:
+    """Return each tier's weight, which is 1/B² over the least that the sum of those can be."""
+    weight = (cap.radius.min() / cap.radius) ** 2
+    return weight / total if (total := sample.low(weight)) > 0 else None
+
+
+def define_weights(let: Definitions, cap: CapSymbols) -> Any:
+    """Define the weight of a user of tier j."""
+    total = let("W", "the sum of the weights before they are scaled", no.over_tiers(cap.radius**-2))
+    return let("w", "a user's weight", 1 / (total * cap.radius**2), by=j)[j]
 
 
 def cap_values(cap: Cap) -> dict[str, Any]:

@@ -32,6 +32,7 @@ from hetldp_bounds.theorems.vector.cap_moments import (
     cap_values,
     define_cap,
     define_second_moments,
+    define_weights,
 )
 
 CAP_CHANNELS = [channel for channel in CHANNELS.values() if isinstance(channel, CapChannel)]
@@ -166,8 +167,7 @@ def _define_mgf(let: Definitions, channel: CapChannel) -> Symbols:
     """Define N, the bound on the moment generating function along a random direction."""
     cap = define_cap(let, channel)
     (along, across), radius = define_second_moments(let, cap), cap.radius
-    total = let("W", "the sum of the weights before they are scaled", over_tiers(radius**-2))
-    w = let("w", "a user's weight", 1 / (total * radius**2), by=j)[j]
+    w = define_weights(let, cap)
     s = let("s", "the tilt, which is searched; any s above 0 is valid")
 
     def cubic(x: Any) -> Any:

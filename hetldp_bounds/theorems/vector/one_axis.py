@@ -38,7 +38,7 @@ BOUNDS = (
     ),
     _CHAIN,
     reduced(chain_lattice.BOUND, "axis_chain_lattice", _AXIS, anchor=_CHAIN),
-    reduced(van_trees_lower.BOUND, "axis_van_trees_lower", _AXIS),
+    reduced(van_trees_lower.BOUND, "axis_van_trees_lower", _AXIS, retired=True),
     _TILTED,
     reduced(rr_exact.BOUND, "axis_exact", _AXIS, _LINE, mechanism="duchi", anchor=_TILTED),
 )

@@ -1,4 +1,4 @@
-"""PrivUnit by bounded differences, which has no d in it and so wins at large ε and d.
+"""PrivUnit by bounded differences, which has no d in it. `privunit_mixture` is always as good.
 
 The numbered steps are those of docs/proofs/privunit_bounded.md.
 """
@@ -60,5 +60,6 @@ BOUND = Bound(
     channel=CHANNEL,
     derive=_derive,
     judge=_claim,
+    retired=True,
     tiers=256,
 )

@@ -5,6 +5,7 @@ The numbered steps are those of docs/proofs/vector_van_trees_lower.md.
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import mpmath
 import numpy as np
@@ -21,6 +22,7 @@ from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.hard_families import ProjectedNormal
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
+from hetldp_bounds.statements.scope import SEQUENTIAL
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, r, t
 from hetldp_bounds.theorems.lemmas.least_information import (
@@ -88,11 +90,22 @@ def _claim(case: Case, _: Choice) -> Claim:
     return Claim(log_error - math.log(case.t) - ROUNDING, {"rho": radius}, values)
 
 
-def _derive() -> Derivation:
-    let = Definitions()
+def define_largest_score(let: Definitions) -> Any:
+    """Define g(ε) for tier j in sympy."""
     g = let("g", "the largest norm of a report's score", by=j)[j]
     shortfall = sp.exp(-(g**2) / 2) / sp.sqrt(2 * sp.pi) - g * no.Phi(-g)
     let.such_that(g, no.equal((sp.exp(eps_j) - 1) * shortfall, g))
+    return g
+
+
+def slope_at_zero_formula() -> Any:
+    """Return `slope_at_zero` in sympy."""
+    return sp.gamma((d + 1) / 2) / (sp.sqrt(2) * sp.gamma(d / 2 + 1))
+
+
+def _derive() -> Derivation:
+    let = Definitions()
+    g = define_largest_score(let)
     most = over_tiers(no.least(g**2, d))
     reports = let("I_reports", "the most Fisher information of the reports", most)
     rho = let("rho", "the radius of the prior on the normal's centre, which is searched")
@@ -101,8 +114,7 @@ def _derive() -> Derivation:
     prior = let("I_prior", "the Fisher information of the prior", 4 * zero**2 / rho**2)
     least = sp.sqrt(define_least_information(let, d) / (reports + prior))
     centre = let("t_centre", "the least error in the normal's centre", least)
-    at_zero = sp.gamma((d + 1) / 2) / (sp.sqrt(2) * sp.gamma(d / 2 + 1))
-    slope = at_zero * sp.hyper([sp.Rational(3, 2)], [d / 2 + 1], -(rho**2) / 2)
+    slope = slope_at_zero_formula() * sp.hyper([sp.Rational(3, 2)], [d / 2 + 1], -(rho**2) / 2)
     h = let("h", "the least slope of the mean, in the unit ball, against the centre", slope)
     statement = no.at_least(t, r * h * centre)
     steps = (
@@ -127,6 +139,7 @@ BOUND = Bound(
     grade="sharp",
     derive=_derive,
     judge=_claim,
+    scope=SEQUENTIAL,
     family=lambda case, chosen: ProjectedNormal(case.t, case.dim, chosen["rho"]),
     tiers=512,
 )

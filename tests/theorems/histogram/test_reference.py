@@ -31,7 +31,10 @@ def test_reference_rows(users, dim, birge, necessary, subset, shifted):
     sizes = by_name(plan, "n")
     # A gain of more than 6% would be too good to be true.
     assert 0.99 <= sizes["birge_lower"] / birge <= 1.06
-    assert 0.99 <= plan.necessary.n / necessary <= 1.06
+    earlier = max(
+        sizes[name] or 0 for name in ("refined_lower", "pair_chain_lower", "pair_chain_lattice")
+    )
+    assert 0.99 <= earlier / necessary <= 1.06
     uppers = {"subset_upper": subset, "subset_shifted": shifted}
     uppers.update(
         zip(
@@ -40,6 +43,22 @@ def test_reference_rows(users, dim, birge, necessary, subset, shifted):
     )
     for name, reference in uppers.items():
         assert 0.94 <= sizes[name] / reference <= 1.01, name
+
+
+@pytest.mark.parametrize(
+    ("users", "dim", "name", "necessary"),
+    [
+        (MIX, 4, "dense_lower", 530_100),
+        (MIX, 10, "dense_lower", 1_016_800),
+        (MIX, 100, "sparse_lower", 1_797_800),
+        (MIX, 10_000, "sparse_lower", 2_793_700),
+        ("1", 4, "dense_lower", 90_700),
+        ("1", 10_000, "sparse_lower", 484_800),
+    ],
+)
+def test_the_first_wrong_item(users, dim, name, necessary):
+    found = hb.plan(users, task="histogram", dim=dim, error=0.01, bound=name).necessary
+    assert 0.99 <= found.n / necessary <= 1.06
 
 
 def test_a_shifted_answer_says_that_it_is_biased():

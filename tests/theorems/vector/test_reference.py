@@ -42,8 +42,7 @@ def test_largest_score():
 
 def test_direct_answers_cost_nothing_for_the_dimension():
     plan = hb.plan("inf", task="vector", dim=10**6, error=0.05)
-    assert plan.sufficient.bound == "privunit_bounded"
-    assert plan.sufficient.n < 3.3 * plan.necessary.n
+    assert plan.sufficient.n < 2 * plan.necessary.n
 
 
 def test_one_dimension_is_the_scalar_mean():
@@ -51,18 +50,17 @@ def test_one_dimension_is_the_scalar_mean():
     assert (line.necessary.n, line.sufficient.n) == (scalar.necessary.n, scalar.sufficient.n)
 
 
-def test_a_random_direction_wins_at_small_d():
+def test_a_random_direction_beats_the_sphere_at_small_d():
     plan = hb.plan(MIX, task="vector", dim=2, error=0.05)
-    assert plan.sufficient.bound == "privunit_halfspace"
-    assert plan.approximate.n < plan.sufficient.n < 0.8 * by_name(plan, "n")["privunit_sphere"]
+    sizes = by_name(plan, "n")
+    assert plan.approximate.n < sizes["privunit_halfspace"] < 0.8 * sizes["privunit_sphere"]
 
 
 @pytest.mark.parametrize("dim", [100, 10**6])
 @pytest.mark.parametrize("error", [0.3, 0.5, 0.7])
 def test_the_bracket_does_not_grow_with_d_at_a_large_error(dim, error):
     plan = hb.plan(MIX, task="vector", dim=dim, error=error)
-    assert plan.necessary.bound == "vector_fano_lower"
-    assert plan.necessary.n < plan.sufficient.n < 6.5 * plan.necessary.n
+    assert plan.necessary.n < plan.sufficient.n < 6.5 * by_name(plan, "n")["vector_fano_lower"]
 
 
 @pytest.mark.parametrize("eps", [1e-4, 0.002, 0.3, 1, 4, 12])
@@ -71,3 +69,38 @@ def test_capacity_is_that_of_the_best_two_level_report(eps):
     low = 1 / (1 + math.expm1(eps) * raised)
     most = np.max(raised * kl_div(low * math.exp(eps), 1) + (1 - raised) * kl_div(low, 1))
     assert capacity(np.array([eps]))[0] == pytest.approx(most, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("users", "dim", "error", "on_a_sphere", "by_variance"),
+    [
+        (MIX, 1000, 0.05, 11_885_000, None),
+        (MIX, 1000, 0.2, 526_600, None),
+        ("8", 1000, 0.2, 2_006, 4_002),
+        ("12", 100, 0.5, 6, 62),
+        ("16", 10_000, 0.5, None, 2_046),
+        ("100", 10_000, 0.5, 52, 250),
+    ],
+)
+def test_the_sphere_and_the_variance(users, dim, error, on_a_sphere, by_variance):
+    names = ["vector_sphere_lower", "privunit_variance"]
+    plan = hb.plan(users, task="vector", dim=dim, error=error, bound=names)
+    # The reference takes a simpler field than ours.
+    assert not on_a_sphere or on_a_sphere <= plan.necessary.n <= 1.07 * on_a_sphere + 2
+    assert not by_variance or plan.sufficient.n == pytest.approx(by_variance, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("users", "dim", "error", "beta", "most"),
+    [
+        ("8", 1000, 0.05, 0.05, 1.07),
+        ("16", 10_000, 0.1, 0.05, 1.02),
+        ("8", 1000, 0.05, 1e-6, 1.13),
+        ("16", 10_000, 0.1, 1e-6, 1.03),
+        (MIX, 2, 0.05, 0.05, 1.02),
+        (MIX, 10, 0.05, 0.05, 1.05),
+    ],
+)
+def test_sufficient_is_near_the_normal_figure(users, dim, error, beta, most):
+    plan = hb.plan(users, task="vector", dim=dim, error=error, beta=beta, mechanism="privunit")
+    assert plan.approximate.n < plan.sufficient.n < most * plan.approximate.n

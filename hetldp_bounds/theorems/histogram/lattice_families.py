@@ -1,0 +1,79 @@
+"""What the histogram's three bounds by the first wrong item share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hetldp_bounds.core.case import Case
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.claim import Choice, Claim, Values
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Hypothesis
+from hetldp_bounds.statements.hard_families import ItemLattice
+from hetldp_bounds.statements.sources import proof
+from hetldp_bounds.theorems.lemmas.first_wrong_item import (
+    Lines,
+    Pairs,
+    least_miss,
+    line_values,
+    miss_margin,
+)
+
+
+class Charged(NamedTuple):
+    """A family's pairs and their lines, the charge Σλ·V, and the values of its own symbols."""
+
+    pairs: Pairs
+    lines: Lines
+    charge: float
+    symbols: Mapping[str, Any]
+    family: Callable[[], ItemLattice]
+
+
+def lattice_bound(
+    name: str,
+    title: str,
+    charged: Callable[[Case, Choice], Charged | None],
+    tune: Callable[[Case, Callable[[Choice], float]], Choice],
+    derive: Callable[[], Derivation],
+    examples: Sequence[Mapping[str, Any]] = (),
+    needs: Hypothesis = DIM_ABOVE_ONE,
+) -> Bound:
+    """Return the bound of one family. ``charged(case, choice)`` is None if it does not fit."""
+
+    def judge(case: Case, choice: Choice) -> Claim:
+        if not choice or case.sample.uninformative or not (found := charged(case, choice)):
+            return Claim(-math.inf)
+        pairs, lines, charge, symbols, _ = found
+
+        def values() -> Values:
+            miss = least_miss(pairs, lines, charge)
+            return Values(miss, Q=charge, **symbols, **line_values(pairs, lines))
+
+        return Claim(miss_margin(pairs, lines, charge, case.beta), choice, values)
+
+    def family(case: Case, choice: Choice) -> ItemLattice:
+        with np.errstate(all="ignore"):
+            found = charged(case, choice)
+        assert found
+        return found.family()
+
+    return Bound(
+        name=name,
+        title=title,
+        source=proof(name),
+        task="histogram",
+        side="lower",
+        grade="sharp",
+        needs=(needs,),
+        derive=derive,
+        judge=judge,
+        tune=lambda case: tune(case, lambda choice: judge(case, choice).margin),
+        family=family,
+        examples=tuple(examples),
+        tiers=64,
+        precision=1e-4,
+    )
