@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from hetldp_bounds.planning.detection import wording
 from hetldp_bounds.planning.detection.answers import bracket, compare, prepare_power
 from hetldp_bounds.planning.detection.question import PowerQuestion
 from hetldp_bounds.planning.options import HypothesisOptions
+from hetldp_bounds.planning.question import ask
 from hetldp_bounds.planning.results import describe
 from hetldp_bounds.planning.unknowns import MISS_CHANCE
 from hetldp_bounds.validation import scheduling
@@ -136,8 +138,11 @@ def validate_test(
     progress: Progress | None,
 ) -> PowerValidation:
     """Check the test that `power` plans, at the sufficient value of what it would solve for."""
+    defaults = {name: each.default for name, each in signature(ask).parameters.items()}
     given = {
-        name: value for name, value in options.items() if value not in (None, False, "optimal")
+        name: value
+        for name, value in options.items()
+        if value is not None and (name == "task" or value != defaults.get(name))
     }
     for name in sorted(given.keys() - {"task", "range"}):
         raise InputError(

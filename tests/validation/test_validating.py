@@ -29,12 +29,9 @@ STUDIES = [
     ("0.5:60,1:60", {"task": "histogram", "dim": 5, "beta": 0.1}),
     (
         "0.3:40000",
-        {
-            "task": "histogram",
-            "dim": 12,
-            "bound": ["sparse_lower", "heavy_lower", "pair_van_trees_lower"],
-        },
+        {"task": "histogram", "dim": 12, "bound": ["sparse_lower", "pair_van_trees_lower"]},
     ),
+    ("1:2000", {"task": "histogram", "dim": 3, "beta": 0.2, "bound": "heavy_lower"}),
     ("1:1500", {"task": "vector", "dim": 2, "beta": 0.3, "bound": RETIRED_OR_LARGE}),
     ("1:60,12:9,inf:9", {"task": "histogram", "dim": 8, "beta": 0.1}),
 ]
