@@ -6,10 +6,26 @@ import typer
 
 from hetldp_bounds.cli.flags import FILE, FLAGS, Flag, takes
 from hetldp_bounds.cli.output import emit
+from hetldp_bounds.inputs.text.numbers import parse_count, parse_number
 
 
 @takes(
-    *("eps", "task", "mechanism", "beta", "confidence", "range", "dim", "weights", *FILE),
+    *("eps", "task", "mechanism", "beta", "confidence", "range", "dim", "weights"),
+    *("alpha", "sides", "direction", *FILE),
+    by=Flag("A file's column of groups. Two groups also get their difference and a test.", "NAME"),
+    against=Flag("Test whether the truth differs from this value.", "P", parse_number),
+    direction=FLAGS["direction"]._replace(
+        help="For --sides 1: up (the default), for a higher truth or second group; or down."
+    ),
+    weight_column=Flag(
+        "A file's column of survey weights; or share(NAME) for the strata's shares.", "NAME"
+    ),
+    anytime=Flag("Give intervals and p-values that hold however often you look.", type=bool),
+    horizon=Flag(
+        "With --anytime, the users at which the interval should be narrowest. Default: 10,000.",
+        "N",
+        parse_count,
+    ),
     eps=Flag("One ε or design for every row, such as forced(2/3), in place of a column.", "E"),
     task=FLAGS["task"]._replace(help="proportion (the default) or mean; histogram for grr."),
     mechanism=FLAGS["mechanism"]._replace(help="What the clients ran: rr (the default) or grr."),

@@ -2,37 +2,25 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from hetldp_bounds.channels import grr, rr
 from hetldp_bounds.channels.items import ItemChannel
 from hetldp_bounds.core import checks
-from hetldp_bounds.core.binning import bin_starts
-from hetldp_bounds.core.coins import Coins
-from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.keywords import public
-from hetldp_bounds.core.limits import LEAST_EPS
-from hetldp_bounds.core.sample import Array
-from hetldp_bounds.estimation.agreement import p_values
-from hetldp_bounds.estimation.intervals import Ends, piecewise_intervals
-from hetldp_bounds.estimation.piecewise import PiecewiseStudy
-from hetldp_bounds.estimation.results import Agreement, Estimate, Interval, Item, TierEstimate
-from hetldp_bounds.estimation.study import Study
-from hetldp_bounds.inputs.files import Answers, read_answers
+from hetldp_bounds.estimation.anytime import ask_looks
+from hetldp_bounds.estimation.comparing import against_a_value, ask_test, by_group
+from hetldp_bounds.estimation.one_sample import SURVEY, describe
+from hetldp_bounds.estimation.results import Estimate
+from hetldp_bounds.inputs.files import read_answers
 from hetldp_bounds.planning.question import Question, ask
 from hetldp_bounds.tasks.histogram import Histogram
 from hetldp_bounds.tasks.registry import TASKS
 
 _CHANNELS = {channel.name: channel for channel in (rr.CHANNEL, grr.CHANNEL)}
-_MOST_TIERS = 50
-# A result holds an estimate for each item in each tier that it shows.
-MAX_OWN_ESTIMATES = 12_000_000
-_WARNING_LEVEL = 0.05
 
 
 @public()
@@ -47,6 +35,14 @@ def estimate(
     range: tuple[float, float] | None = None,
     dim: int | None = None,
     weights: str = "optimal",
+    weight_column: str | int | None = None,
+    by: str | int | None = None,
+    against: float | None = None,
+    alpha: float | None = None,
+    sides: int | None = None,
+    direction: str | None = None,
+    anytime: bool = False,
+    horizon: int | None = None,
     column: str | int | None = None,
     count_column: str | int | None = None,
     report_column: str | int | None = None,
@@ -82,6 +78,20 @@ def estimate(
         The number of items that clients chose from; by default, the number reported.
     weights : {"optimal", "population"}
         The second weights each user alike, and stays unbiased when the tiers differ.
+    weight_column : str or int, optional
+        The column of survey weights. ``"share(NAME)"`` is a column of the strata's shares.
+    by : str or int, optional
+        The column of groups. Each gets an estimate, and two also get their difference and a test.
+    against : float, optional
+        Test whether the truth differs from this value.
+    alpha, sides, direction : optional
+        The test's level, 0.05 by default; its sides, 2 by default; and for one side, "up" (the
+        default) or "down". With two groups, "up" is that the second's value is the higher.
+    anytime : bool
+        Give intervals and p-values that hold however often one looks, and whenever one stops.
+    horizon : int, optional
+        With `anytime`, the users in all at which the intervals should be narrowest; by default
+        10,000. It must be the same at every look.
     report_column : str or int, optional
         The column of reports or items, by name or by number from 1.
     yes, no : str, number or a list of them, optional
@@ -104,6 +114,12 @@ def estimate(
     question = _question(
         task, mechanism, dim, weights, beta=beta, confidence=confidence, range=range
     )
+    if weight_column is not None:
+        question = replace(question, weights=SURVEY)
+    test = ask_test(question, against, alpha, sides, direction, has_groups=by is not None)
+    looks = ask_looks(
+        question, anytime, horizon, has_groups=by is not None, one_eps=eps is not None
+    )
     answers = read_answers(
         source,
         categorical=isinstance(question._channel, ItemChannel),
@@ -122,11 +138,24 @@ def estimate(
         ignore_rows=ignore_rows,
         keep_totals=keep_totals,
         exact_items=exact_items,
+        by=by,
+        weight_column=weight_column,
     )
-    if answers.items is None:
-        return _answer(question, answers, [])
-    question, notes = _with_items(question, len(answers.items), given=dim is not None)
-    return _answer(question, answers, notes)
+    notes: list[str] = []
+    if answers.items is not None:
+        question, notes = _with_items(question, len(answers.items), given=dim is not None)
+    if by is not None:
+        found = by_group(question, answers, test, looks)
+    else:
+        found = describe(question, answers, looks)
+        if against is not None:
+            found = replace(found, test=against_a_value(question, answers, test, looks))
+    found = replace(found, horizon=looks.horizon if looks else None)
+    return replace(
+        found,
+        warnings=(*answers.warnings, *notes, *found.warnings),
+        assumptions=tuple(_assumptions(found)),
+    )
 
 
 def _question(task: str | None, mechanism: str, dim: Any, weights: str, **rest: Any) -> Question:
@@ -161,164 +190,32 @@ def _with_items(question: Question, named: int, *, given: bool) -> tuple[Questio
     ]
 
 
-def _study(question: Question, answers: Answers) -> PiecewiseStudy:
-    """Return the reports of the users with ε above 0. Items that nobody named share a last row."""
-    silent = int(np.searchsorted(answers.eps, LEAST_EPS))
-    if silent == len(answers.eps):
-        raise InputError("every ε is 0, so the reports say nothing; an estimate needs ε above 0")
-    if silent and question.weights == "population":
-        raise InputError(
-            "--weights population needs every ε above 0, but ε is 0 for "
-            f"{answers.counts[:silent].sum():,} of the users: their reports say nothing, so no "
-            "estimate is unbiased for everyone"
+def _assumptions(found: Estimate) -> Iterator[str]:
+    question = found.question
+    if question.weights == SURVEY:
+        yield (
+            "users answer independently, with no clusters, and those with the same weight and ε "
+            "are drawn from one population"
         )
-    eps, counts, dim = answers.eps[silent:], answers.counts[silent:], question.dim
-    unnamed = int(dim is not None and dim > counts.shape[1])
-
-    def tiers(piece: slice) -> Study:
-        coins = Coins.symmetric(eps[piece]) if dim is None else grr.CHANNEL.coins(eps[piece], dim)
-        if question.weights == "population":
-            coins = coins.equally_weighted()
-        return Study(coins, np.einsum("ij->i", counts[piece]))
-
-    def heads(piece: slice) -> Array:
-        by_item = counts[piece].T
-        return np.ascontiguousarray(
-            by_item[1:] if dim is None else np.pad(by_item, [(0, unnamed), (0, 0)])
+        yield (
+            "the weights were fixed without regard to the reports, and the target is the weighted "
+            "mean of those populations, as in a stratified sample"
         )
-
-    return PiecewiseStudy((1 if dim is None else counts.shape[1] + unnamed, len(eps)), tiers, heads)
-
-
-def _tiers(answers: Answers, study: PiecewiseStudy, dim: int) -> tuple[list[TierEstimate], Array]:
-    """Return the tiers to show, with no estimates yet, and where the study's bins start."""
-    silent = len(answers.eps) - study.shape[1]
-    eps, most = answers.eps[silent:], _MOST_TIERS - bool(silent)
-    if len(eps) > most:
-        users = np.einsum("ij->i", answers.counts[silent:][::-1])
-        falling = bin_starts(eps[::-1], np.cumsum(users, out=users), most, dim)
-        starts = np.append(0, len(eps) - falling[:0:-1])
     else:
-        starts = np.arange(len(eps))
-    if len(starts) * study.shape[0] > MAX_OWN_ESTIMATES:
-        raise InputError(
-            f"{study.shape[0]:,} items in {len(starts)} tiers are over the limit of "
-            f"{MAX_OWN_ESTIMATES:,} for their product; merge rare items"
-        )
-    signals = study.sums(lambda tiers, _: tiers.signal, starts)
-    columns = (
-        eps[starts],
-        eps[np.append(starts[1:], len(eps)) - 1],
-        study.sums(lambda tiers, _: tiers.users, starts),
-        signals / signals.sum(),
-    )
-    tiers = [
-        TierEstimate(least, top, count, None, weight)
-        for least, top, count, weight in zip(*(part.tolist() for part in columns), strict=True)
-    ]
-    if silent:
-        least, top = answers.eps[[0, silent - 1]].tolist()
-        tiers.insert(0, TierEstimate(least, top, int(answers.counts[:silent].sum()), None, 0.0))
-    return tiers, starts
-
-
-def _answer(question: Question, answers: Answers, warnings: list[str]) -> Estimate:
-    study = _study(question, answers)
-    tiers, starts = _tiers(answers, study, question.dim or 1)
-    dim, own_means = question.dim or 2, question.weights == "population"
-    claims = 1 if dim == 2 else dim  # With two items, each one's interval mirrors the other's.
-    ends = piecewise_intervals(study, question.beta / (2 * claims), own_means=own_means)
-    rows = study.shape[0]
-    names: list[str | None] = [*(answers.items or ()), None][:rows]
-    agreement = Agreement(None)
-    if len(starts) > 1:
-        each = p_values(study, starts, len(answers.items) if answers.items else None)
-        worst = int(each.argmin())
-        agreement = Agreement(min(float(each[worst]) * claims, 1.0), names[worst])
-
-    reports = [*answers.counts.sum(axis=0).tolist(), 0][:rows] if answers.items else [0]
-    found = _items(question, study, starts, ends, len(tiers) - len(starts))
-    items = [
-        Item(name, count, *rest) for name, count, rest in zip(names, reports, found, strict=True)
-    ]
-    whole = None if answers.items else items[0]
-    if whole:
-        tiers = [replace(t, estimate=own) for t, own in zip(tiers, whole.by_tier, strict=True)]
-    return Estimate(
-        question=question,
-        source=answers.source,
-        n=sum(tier.count for tier in tiers),
-        missing=answers.missing,
-        estimate=whole.estimate if whole else None,
-        clipped=whole.clipped if whole else None,
-        standard_error=whole.standard_error if whole else None,
-        interval=whole.interval if whole else None,
-        items=tuple(items[: len(answers.items)]) if answers.items else None,
-        unnamed=items[-1] if answers.items and names[-1] is None else None,
-        tiers=tuple(tiers),
-        tiers_agree=agreement,
-        warnings=(*answers.warnings, *warnings, *_warnings(question, items, ends, agreement)),
-        assumptions=_assumptions(question, answers.missing),
-    )
-
-
-def _items(
-    question: Question, study: PiecewiseStudy, starts: Array, ends: Ends, silent: int
-) -> Iterable[tuple[float, float, float, Interval, tuple[float | None, ...]]]:
-    """Return each item's figures, in the data's units and the order of `Item`."""
-    least, most = question.range or (0.0, 1.0)
-    width = most - least
-    slack = 0 if (least, most) == (0, 1) else 4 * math.ulp(max(-least, most))
-    low = np.clip(least + width * ends.low - slack, least, most).tolist()
-    high = np.clip(least + width * ends.high + slack, least, most).tolist()
-    f = study.estimates
-    values = np.where(f == 1, most, least + width * f)
-    own = study.sums(lambda tiers, piece: tiers.terms(study.heads(piece)), starts)
-    own = least + width * own / study.sums(lambda tiers, _: tiers.signal, starts)
-    return zip(
-        values.tolist(),
-        np.clip(values, least, most).tolist(),
-        (width * study.standard_errors(np.clip(f, 0, 1))).tolist(),
-        (Interval(*pair, ends.method) for pair in zip(low, high, strict=True)),
-        ((None,) * silent + tuple(row.tolist()) for row in own),
-        strict=True,
-    )
-
-
-def _warnings(
-    question: Question, items: list[Item], ends: Ends, agreement: Agreement
-) -> Iterable[str]:
-    subject = "an estimate" if question.dim else "the estimate"
-    if any(item.estimate != item.clipped for item in items):
+        whose = "a population" if found.groups is None else "each group's population"
+        yield f"users are drawn independently from {whose}, which is the target"
         yield (
-            f"{subject} is outside the range, as taking out the noise on average can overshoot. "
-            "The clipped value is nearer the truth, but biased: average or pool the unclipped one."
-        )
-    if (ends.high - ends.low < 1e-15).any():
-        yield (
-            f"{subject} is so far outside the range that its interval shrank to the range's end. "
-            "Do not read that as certainty: check the ε, the mechanism and how reports are coded."
-        )
-    if agreement.p_value is not None and agreement.p_value <= _WARNING_LEVEL:
-        on = "" if agreement.item is None else f" on {quoted(agreement.item)}"
-        yield f"the tiers disagree{on}, so ε may be related to the answer. " + (
-            "Population weights allow for that."
+            "ε is public, and each tier has its share of the population"
             if question.weights == "population"
-            else "The estimate then leans to the least private users, and its interval may "
-            "miss: use --weights population."
+            else "ε is public and unrelated to the data"
         )
-
-
-def _assumptions(question: Question, missing: int) -> tuple[str, ...]:
     channel = f"GRR on {question.dim:,} items" if question.dim else "randomized response"
-    return (
-        "users are drawn independently from a population, which is the target",
-        "ε is public, and each tier has its share of the population"
-        if question.weights == "population"
-        else "ε is public and unrelated to the data",
-        f"each report is {channel} at its stated ε",
-        "one report each",
-        "the number of users did not depend on their reports",
-        *["whether an answer is missing is unrelated to the truth and to the report"]
-        * (missing > 0),
+    yield f"each report is {channel} at its stated ε"
+    yield "one report each" + " in a group" * bool(found.groups and not found.difference)
+    yield (
+        "every look has all the reports so far and the same options, and the truth does not drift"
+        if found.horizon
+        else "the number of users did not depend on their reports"
     )
+    if found.missing:
+        yield "whether an answer is missing is unrelated to the truth and to the report"

@@ -96,12 +96,13 @@ def _tilted_ends(study: PiecewiseStudy, level: float, own_means: bool) -> Array:
 
 
 def _bins_of_like_tiers(study: PiecewiseStudy) -> Array:
-    """Return where each bin of tiers starts, so that p − q varies by 1% within a bin."""
-    starts, previous = [], -np.inf
+    """Return where each bin of tiers starts, so that p − q and the weight vary by 1% in a bin."""
+    starts, previous = [], np.full((2, 1), -np.inf)
     for piece in study.pieces():
-        bins = np.floor(100 * np.log(study.tiers(piece).coins.lift))
-        starts.append(piece.start + np.flatnonzero(np.diff(bins, prepend=previous)))
-        previous = bins[-1]
+        coins = study.tiers(piece).coins
+        bins = np.floor(100 * np.log([coins.lift, coins.weight]))
+        starts.append(piece.start + np.flatnonzero(np.diff(bins, prepend=previous).any(axis=0)))
+        previous = bins[:, -1:]
     return np.concatenate(starts)
 
 

@@ -2,59 +2,26 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 from hetldp_bounds.display.blocks import Block, Table
 from hetldp_bounds.display.result import Result
 from hetldp_bounds.display.words import assumes, eps_span, rounded
+from hetldp_bounds.estimation.comparison_screen import decision_text, groups_table
+from hetldp_bounds.estimation.records import (
+    NOT_TESTED,
+    Agreement,
+    Difference,
+    GroupEstimate,
+    HypothesisTest,
+    Interval,
+    Item,
+    TierEstimate,
+)
 from hetldp_bounds.planning.question import Question
 
 _MOST_ITEMS_SHOWN = 30
-
-
-@dataclass(frozen=True)
-class Interval:
-    """An interval within the range. `method` is ``clopper_pearson``, ``lattice`` or ``tilted``."""
-
-    low: float
-    high: float
-    method: str
-    status: str = "proved"
-
-
-@dataclass(frozen=True)
-class Item:
-    """One item's frequency. `by_tier` holds each tier's own estimate, in the order of `tiers`."""
-
-    item: str | None
-    reports: int
-    estimate: float
-    clipped: float
-    standard_error: float
-    interval: Interval
-    by_tier: tuple[float | None, ...]
-
-
-@dataclass(frozen=True)
-class TierEstimate:
-    """The users from `eps` to `eps_to`: their own estimate, and their share of the whole one."""
-
-    eps: float
-    eps_to: float
-    count: int
-    estimate: float | None
-    weight: float
-
-
-@dataclass(frozen=True)
-class Agreement:
-    """The test that one value fits every tier; `item` is the one that fits worst."""
-
-    p_value: float | None
-    item: str | None = None
-    status: str = "proved"
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -66,9 +33,11 @@ class Estimate(Result):
     source : str
         What was read.
     n, missing : int
-        The answers that were used, and the users who were left out for lack of an answer or an ε.
+        The answers that were used, and the users who were left out for lack of an answer, an ε, a
+        group or a weight.
     estimate, clipped : float or None
-        The unbiased estimate, and the nearest point of the range. None for a histogram.
+        The unbiased estimate, and the nearest point of the range. None for a histogram, and for
+        groups that are not pooled: more than two, or two that share people.
     standard_error : float or None
         Approximate: the exact standard deviation if the truth were `clipped`.
     interval : Interval or None
@@ -79,20 +48,32 @@ class Estimate(Result):
         What holds for each of the other items, when `dim` counts some that nobody reported.
     tiers : tuple of TierEstimate
         By rising ε; at most 50 bins.
+    groups : tuple of GroupEstimate, or None
+        With `by`, in the order of their first rows.
+    difference : Difference or None
+        For two groups of different people, the second's value less the first's.
+    test : HypothesisTest or None
+        Of that difference, or of the whole against a value.
+    horizon : int or None
+        With `anytime`, the number of users at which the intervals were tuned to be narrow.
     """
 
     question: Question
     source: str
     n: int
     missing: int = 0
-    estimate: float | None
-    clipped: float | None
-    standard_error: float | None
-    interval: Interval | None
-    items: tuple[Item, ...] | None
-    unnamed: Item | None
-    tiers: tuple[TierEstimate, ...]
-    tiers_agree: Agreement
+    estimate: float | None = None
+    clipped: float | None = None
+    standard_error: float | None = None
+    interval: Interval | None = None
+    items: tuple[Item, ...] | None = None
+    unnamed: Item | None = None
+    tiers: tuple[TierEstimate, ...] = ()
+    tiers_agree: Agreement = NOT_TESTED
+    groups: tuple[GroupEstimate, ...] | None = None
+    difference: Difference | None = None
+    test: HypothesisTest | None = None
+    horizon: int | None = None
     warnings: tuple[str, ...] = ()
     assumptions: tuple[str, ...]
 
@@ -103,48 +84,72 @@ class Estimate(Result):
         return fields
 
     def _blocks(self) -> list[Block]:
-        question, p_value = self.question, self.tiers_agree.p_value
-        a_miss = "the interval misses" if self.items is None else "any interval misses"
+        blocks: list[Block] = [self._heading()]
+        if self.groups is None:
+            blocks.append(self._summary() if self.items is None else self._items(self, "Items"))
+        elif self.question.dim:
+            blocks += [
+                self._items(g, f"Group {g.group}, with {g.n:,} reports") for g in self.groups
+            ]
+        else:
+            blocks.append(groups_table(self.groups, self.difference))
+        if self.test:
+            blocks.append(decision_text(self.test, self.groups))
+        if self.groups is None:
+            blocks.append(self._tiers())
+            if (p_value := self.tiers_agree.p_value) is not None:
+                shown, status = rounded(p_value, "upper", 2), self.tiers_agree.status
+                status += " for one look" * bool(self.horizon)
+                blocks.append(f"Test that the tiers agree: p ≤ {shown} ({status}).")
+        return [*blocks, assumes(self.assumptions)]
+
+    def _heading(self) -> str:
+        question = self.question
+        a_miss = "any interval misses" if question.dim else "the interval misses"
+        if self.groups is not None:
+            a_miss = (
+                "any of one group's intervals misses" if question.dim else "a given interval misses"
+            )
+        tuned = f" It is tuned to {self.horizon:,} users." if self.horizon else ""
         were = "answer was" if self.missing == 1 else "answers were"
         left_out = f"{self.missing:,} missing {were} left out.\n" if self.missing else ""
-        blocks: list[Block] = [
+        return (
             f"Estimate of {question.subject()}, from {self.n:,} report{'s' * (self.n != 1)} by "
             f"{question.mechanism} with {question.weights} weights.\n{left_out}"
-            f"The chance that {a_miss} is at most {question.beta:.15g}.\nRead {self.source}",
-            self._summary() if self.items is None else self._items(self.items),
-        ]
-        blocks.append(self._tiers())
-        if p_value is not None:
-            shown = rounded(p_value, "upper", 2)
-            blocks.append(f"Test that the tiers agree: p ≤ {shown} ({self.tiers_agree.status}).")
-        return [*blocks, assumes(self.assumptions)]
+            f"The chance that {a_miss}{' at any look' * bool(self.horizon)} is at most "
+            f"{question.beta:.15g}.{tuned}\nRead {self.source}"
+        )
 
     def _summary(self) -> Table:
         assert self.interval
-        digits = _digits(self.interval)
+        digits = self.interval._digits
         rows = [["estimate", rounded(self.estimate, digits=digits), "unbiased"]]
         if self.clipped != self.estimate:
             rows.append(["clipped", rounded(self.clipped, digits=digits), "biased"])
         rows.append(["standard error", rounded(self.standard_error), "approximate"])
-        rows.append(["interval", _span(self.interval), f"proved, by {self.interval.method}"])
+        rows.append(["interval", self.interval._span, f"proved, by {self.interval.method}"])
         return Table("", ["", ">value", "status"], rows)
 
-    def _items(self, items: tuple[Item, ...]) -> Table:
-        title, shown = "Items", list(items)
+    def _items(self, part: Estimate | GroupEstimate, title: str) -> Table:
+        items = part.items or ()
+        shown = list(items)
         if len(items) > _MOST_ITEMS_SHOWN:
-            title = f"The {_MOST_ITEMS_SHOWN} most frequent of {len(items):,} items (all in --json)"
+            lead = "The" if part is self else f"{title}: the"
+            title = (
+                f"{lead} {_MOST_ITEMS_SHOWN} most frequent of {len(items):,} items (all in --json)"
+            )
             shown = sorted(items, key=lambda item: -item.estimate)[:_MOST_ITEMS_SHOWN]
         others = f"(any other: {(self.question.dim or 0) - len(items):,})"
         rows = [
             [
                 others if item.item is None else item.item,
                 f"{item.reports:,}",
-                rounded(item.estimate, digits=_digits(item.interval)),
+                rounded(item.estimate, digits=item.interval._digits),
                 rounded(item.clipped) if item.clipped != item.estimate else "",
                 rounded(item.standard_error),
-                _span(item.interval),
+                item.interval._span,
             ]
-            for item in shown + ([self.unnamed] if self.unnamed else [])
+            for item in shown + ([part.unnamed] if part.unnamed else [])
         ]
         columns = ["item", ">reports", ">estimate", ">clipped", ">standard error (approx.)"]
         return Table(title, [*columns, ">interval (proved)"], rows)
@@ -167,14 +172,3 @@ class Estimate(Result):
         ]
         columns = ["ε", ">users", ">share of users", ">share of estimate", ">own estimate"]
         return Table(title, columns, rows)
-
-
-def _digits(interval: Interval) -> int:
-    """Return enough significant digits to tell the interval's ends apart."""
-    size, width = max(-interval.low, interval.high), interval.high - interval.low
-    return min(max(math.ceil(math.log10(size / width)) + 2, 4), 15) if width > 0 else 4
-
-
-def _span(interval: Interval) -> str:
-    digits = _digits(interval)
-    return f"{rounded(interval.low, 'lower', digits)} to {rounded(interval.high, 'upper', digits)}"

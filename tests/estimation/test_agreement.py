@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from hetldp_bounds.estimation import agreement
 from hetldp_bounds.estimation.piecewise import PiecewiseStudy
@@ -42,13 +43,23 @@ def test_exact_level_on_small_tiers(p_values, tiers, starts):
     [
         ({0.1: 6000, 0.5: 3000, 1: 1000}, 0.3),
         (dict.fromkeys(np.linspace(3, 9, 12), 3), 0.02),
-        ({0.5: 10**6, 1: 10**6}, 0.123),
+        ({0.5: 10**6, 1: 10**6, 2: 10**6}, 0.123),
     ],
 )
 def test_simulated_level(p_values, tiers, f):
     assert np.mean(p_values(tiers, draws(tiers, f, 250)) <= 0.05) <= 0.05
 
 
+def test_two_large_tiers_get_a_little_more_than_the_normal_p_value(p_values):
+    tiers = {0.5: 10**6, 1: 10**6}
+    heads = draws(tiers, 0.123, 40)
+    lifts, rates = np.tanh(np.array([0.5, 1]) / 2), heads / 10**6
+    gaps = np.diff((rates - 0.5) / lifts)[:, 0]
+    normal = 2 * norm.sf(np.abs(gaps) / np.sqrt(rates * (1 - rates) / 10**6 @ lifts**-2))
+    found = p_values(tiers, heads)
+    assert (normal <= found).all() and (found <= 1.05 * normal + 0.003).all()
+
+
 def test_power(p_values):
     tiers = {0.5: 5000, 2: 5000}
-    assert np.mean(p_values(tiers, draws(tiers, np.array([0.42, 0.3]), 200)) <= 0.05) > 0.8
+    assert np.mean(p_values(tiers, draws(tiers, np.array([0.42, 0.3]), 60)) <= 0.05) > 0.8

@@ -1,6 +1,6 @@
 """Collected answers from a file or from memory, counted by ε and by report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.inputs.files.answer_rows import AnswerRows
+from hetldp_bounds.inputs.files.answer_rows import AnswerRows, Columns
 from hetldp_bounds.inputs.files.eps import EpsColumn, FixedEps, eps_landmark
+from hetldp_bounds.inputs.files.groups import GroupColumn
 from hetldp_bounds.inputs.files.headers import (
     is_value,
     names_report,
@@ -22,6 +23,7 @@ from hetldp_bounds.inputs.files.options import Labels, as_texts, check_options
 from hetldp_bounds.inputs.files.report_rows import ReportRows
 from hetldp_bounds.inputs.files.table import SourceTable, open_table
 from hetldp_bounds.inputs.files.tally_rows import TallyRows, tally_columns
+from hetldp_bounds.inputs.files.weights import WeightColumn
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,26 +33,36 @@ class Answers:
     Attributes
     ----------
     eps : ndarray of float64
-        The distinct ε that have a report, in increasing order.
+        The distinct ε that have a report, in increasing order. With survey weights, an ε stands
+        once for each of its weights.
     counts : ndarray of int64
         One row an ε, one column an item. For yes/no reports the columns are no and yes, and a
         reversed design's reports are already flipped.
+    weights : ndarray of float64, or None
+        The survey weight of each user, for each row of `counts`.
     items : tuple of str, or None
         The items named in the data, sorted; None for yes/no reports.
     source : str
         One printable line that says what was read.
     missing : int
-        The users who were left out, as they have no answer or no ε.
+        The users who were left out, as they have no answer, ε, group or weight.
     warnings : tuple of str
         What may have been misread, each with the flags that settle it.
+    groups : dict of str to Answers
+        The reports of each group, in the order of their first rows. A group may have none.
+    overlap : str or None
+        If some people are in several groups, a sentence that says how that shows.
     """
 
     eps: NDArray[np.float64]
     counts: NDArray[np.int64]
+    weights: NDArray[np.float64] | None
     items: tuple[str, ...] | None
     source: str
     missing: int
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    groups: dict[str, "Answers"] = field(default_factory=dict)
+    overlap: str | None = None
 
 
 def read_answers(
@@ -62,6 +74,8 @@ def read_answers(
     yes: Labels = None,
     no: Labels = None,
     exact_items: bool = False,
+    by: str | int | None = None,
+    weight_column: str | int | None = None,
     **file_options: Any,
 ) -> Answers:
     """Return the reports in a table of respondents, or in a table of counts.
@@ -88,7 +102,9 @@ def read_answers(
     landmarks = [*([] if fixed else [eps_landmark(options)]), *_landmarks(wanted, labels)]
     with open_table(source, options, landmarks) as table:
         column = fixed or EpsColumn(table, for_answers=True, takes_designs=not categorical)
-        rows = _read(table, column, labels, wanted)
+        groups = None if by is None else GroupColumn(table, by, exact=exact_items)
+        weights = None if weight_column is None else WeightColumn(table, weight_column)
+        rows = _read(table, Columns(column, groups, weights), labels, wanted)
     rows.doubts.weigh(column.doubts(table))
     if column.has_reversed:
         rows.notes.append("yes and no swapped for designs with p below 1/2")
@@ -97,7 +113,14 @@ def read_answers(
         items = tuple(labels.in_order())
         order = np.argsort([labels.numbers[name] for name in items])
     summary = table.summary(*rows.notes)
-    return Answers(*rows.counter.matrix(order), items, summary, rows.missing, rows.doubts.warnings)
+    named = groups.in_order() if groups else []
+    whole, *parts = rows.counter.matrices(order, [number for _, number in named])
+    by_group = {
+        name: Answers(*part, items, summary, rows.missing_by_group[number])
+        for (name, number), part in zip(named, parts, strict=True)
+    }
+    warnings = rows.doubts.warnings
+    return Answers(*whole, items, summary, rows.missing, warnings, by_group, rows.overlap)
 
 
 def _landmarks(wanted: str | None, labels: YesNoLabels | ItemLabels) -> list[Landmark]:
@@ -120,7 +143,7 @@ def _landmarks(wanted: str | None, labels: YesNoLabels | ItemLabels) -> list[Lan
 
 def _read(
     table: SourceTable,
-    eps: EpsColumn | FixedEps,
+    columns: Columns,
     labels: YesNoLabels | ItemLabels,
     wanted: str | None,
 ) -> AnswerRows:
@@ -136,14 +159,14 @@ def _read(
                 f"or the second with --ignore-column {layout.argument(report)}"
             )
         if yes:
-            tallies = TallyRows(table, eps)
+            tallies = TallyRows(table, columns)
             tallies.read(yes, labels)
             return tallies
         if len(layout.names) == 1 and not table.roles:
             report = 0
     if report is None:
         raise InputError(_no_reports(table, yes_no=isinstance(labels, YesNoLabels)))
-    reports = ReportRows(table, eps, labels)
+    reports = ReportRows(table, columns, labels)
     reports.read(report)
     return reports
 

@@ -10,7 +10,7 @@ from unicodedata import normalize
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.inputs.files.columns import MISSING, THREE_DECIMALS
 from hetldp_bounds.inputs.text.designs import is_design, parse_design
-from hetldp_bounds.inputs.text.numbers import parse_count, parse_exact, tidy
+from hetldp_bounds.inputs.text.numbers import parse_count, parse_exact, parse_number, tidy
 from hetldp_bounds.inputs.text.tiers import parse_eps
 
 MAX_USERS = 10**18
@@ -100,6 +100,12 @@ class Notation:
     def eps(self, cell: str) -> float:
         """Return a cell's ε."""
         return parse_eps(self._plain(filled(cell)), "")
+
+    def number(self, cell: str) -> float:
+        """Return a cell's number, which may be a percentage."""
+        text = filled(cell)
+        percent = "%" * text.endswith("%")
+        return parse_number(self._plain(text.removesuffix("%").strip()) + percent, "")
 
     def count(self, cell: str) -> int:
         """Return a cell's whole number."""

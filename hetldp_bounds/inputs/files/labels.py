@@ -148,8 +148,8 @@ def _coding(answers: dict[str, str], missing: list[str]) -> dict[str, str]:
 class ItemLabels:
     """The items that users reported, numbered as they first appear."""
 
-    def __init__(self, missing: tuple[str, ...], *, exact: bool) -> None:
-        self._exact = exact
+    def __init__(self, missing: tuple[str, ...], *, exact: bool, noun: str = "item") -> None:
+        self._exact, self._noun = exact, noun
         self._missing = set(map(self._key, missing))
         self.numbers: dict[str, int] = {}
 
@@ -167,7 +167,7 @@ class ItemLabels:
             return NO_ANSWER
         if name.upper() in _SHEET_ERRORS:
             raise InputError(
-                f": {quoted(name)} is a spreadsheet's error, not an item; mend it, or leave out "
+                f": {quoted(name)} is a spreadsheet's error, not a name; mend it, or leave out "
                 f"such rows with --missing {as_argument(name)}"
             )
         return self.numbers.setdefault(name, len(self.numbers))
@@ -182,8 +182,8 @@ class ItemLabels:
     def doubts(self, table: SourceTable, column: int) -> Iterator[Doubt]:
         """Yield the doubts about the items that were read."""
         if not self._exact:
-            yield from missing_among_items(table, column, self.in_order())
-            yield from look_alike_items(table, column, self.numbers)
+            yield from missing_among_items(table, column, self.in_order(), self._noun)
+            yield from look_alike_items(table, column, self.numbers, self._noun)
 
 
 def _flags(flag: str, labels: Iterable[str]) -> str:

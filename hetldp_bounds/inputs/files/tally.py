@@ -1,6 +1,8 @@
 """Sums reports into a matrix of ε by item, in little memory."""
 
-from typing import Any
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -15,6 +17,14 @@ MAX_CELLS = 50_000_000
 MAX_ITEMS = 1_000_000
 _PIECE = 2**20
 Counts = NDArray[np.int64]
+
+
+class Matrix(NamedTuple):
+    """Counts with a row for each tier and a column for each item, and each tier's ε and weight."""
+
+    eps: Floats
+    counts: Counts
+    weights: Floats | None
 
 
 class GrowingArray:
@@ -51,6 +61,7 @@ class ReportCounter:
 
     def _clear(self) -> None:
         self._eps, self._items = GrowingArray(np.float64), GrowingArray(np.int8)
+        self._groups, self._weights = GrowingArray(np.int8), GrowingArray(np.float64)
         self._counts: GrowingArray | None = None  # None while every entry is one report.
 
     def check_size(self, tiers: int, items: int) -> None:
@@ -63,41 +74,67 @@ class ReportCounter:
                 f"{MAX_CELLS:,}; round the ε, merge rare items, or check the column of reports"
             )
 
-    def add(self, eps: RowEps, items: Indices, counts: Counts | None = None) -> None:
-        """Add some rows: each one's ε, its item, and its count, which is 1 by default."""
+    def add(
+        self,
+        eps: RowEps,
+        items: Indices,
+        counts: Counts | None = None,
+        groups: Indices | None = None,
+        weights: Floats | None = None,
+    ) -> None:
+        """Add some rows: each one's ε and item, and perhaps its count, group and survey weight."""
         self.users += len(items) if counts is None else counts.sum(dtype=np.float64)
         width = int(items.max(initial=0)) + 1
-        if eps.indices is not None and counts is None and 2 * len(eps.values) * width < len(items):
+        is_plain = counts is None and groups is None and weights is None
+        if eps.indices is not None and is_plain and 2 * len(eps.values) * width < len(items):
             sums = np.bincount(eps.indices * width + items)
             cells = np.flatnonzero(sums)
             (tiers, items), counts = np.divmod(cells, width), sums[cells].astype(np.int64)
             eps = RowEps(eps.values, tiers)
-        values = eps.per_row()
-        if counts is not None:
-            held = counts > 0
-            values, items, counts = values[held], items[held], counts[held]
-            if self._counts is None:
-                self._counts = GrowingArray(np.int8)
-                self._counts.extend(np.ones(len(self._items.array()), np.int8))
-        self._eps.extend(values)
+        held = slice(None) if counts is None else counts > 0
+        items = items[held]
+        if counts is not None and self._counts is None:
+            self._counts = GrowingArray(np.int8)
+            self._counts.extend(np.ones(len(self._items.array()), np.int8))
+        self._eps.extend(eps.per_row()[held])
         self._items.extend_compactly(items)
         if self._counts is not None:
             self._counts.extend_compactly(
-                np.ones(len(items), np.int8) if counts is None else counts
+                np.ones(len(items), np.int8) if counts is None else counts[held]
             )
+        if groups is not None:
+            self._groups.extend_compactly(groups[held])
+        if weights is not None:
+            self._weights.extend(weights[held])
 
-    def matrix(self, columns: Indices) -> tuple[Floats, Counts]:
-        """Return the distinct ε that have reports, and their counts. This empties the counter.
+    def matrices(self, columns: Indices, groups: Sequence[int] = ()) -> list[Matrix]:
+        """Return the matrix of all the reports, and then of each of these groups.
 
-        Item i goes into the column ``columns[i]``.
+        Item i goes into the column ``columns[i]``. This empties the counter.
         """
-        eps, items = self._eps.array(), self._items.array()
+        eps, items, members = self._eps.array(), self._items.array(), self._groups.array()
         counts = None if self._counts is None else self._counts.array()
+        weights = self._weights.array() if len(self._weights.array()) else None
         self._clear()
-        tiers = distinct(eps.copy())
-        self.check_size(len(tiers), len(columns))
-        sums = np.zeros(len(tiers) * len(columns), np.int64)
-        for rows, at in places(eps, tiers):
-            cells = at * len(columns) + columns[items[rows]]
-            np.add.at(sums, cells, 1 if counts is None else counts[rows].astype(np.int64))
-        return tiers, sums.reshape(len(tiers), len(columns))
+        found: list[Matrix] = []
+        for rows in chain([slice(None)], (members == group for group in groups)):
+            # Complex numbers sort by their real part first, so the tiers go by ε and then weight.
+            keys = eps[rows] if weights is None else _pairs(eps[rows], weights[rows])
+            tiers = distinct(keys.copy()) if len(keys) else keys
+            self.check_size(len(tiers) + sum(len(each.eps) for each in found), len(columns))
+            sums, own_items = np.zeros(len(tiers) * len(columns), np.int64), items[rows]
+            own_counts = None if counts is None else counts[rows]
+            for some, at in places(keys, tiers):
+                cells = at * len(columns) + columns[own_items[some]]
+                np.add.at(
+                    sums, cells, 1 if own_counts is None else own_counts[some].astype(np.int64)
+                )
+            own_weights = None if weights is None else tiers.imag.copy()
+            matrix = sums.reshape(len(tiers), len(columns))
+            found.append(Matrix(np.ascontiguousarray(tiers.real), matrix, own_weights))
+        return found
+
+
+def _pairs(first: Floats, second: Floats) -> NDArray[Any]:
+    """Return complex numbers with these two parts, which may be infinite."""
+    return np.column_stack([first, second]).view(np.complex128).ravel()

@@ -6,7 +6,6 @@ from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.files.answer_rows import AnswerRows
 from hetldp_bounds.inputs.files.doubts import tallies
 from hetldp_bounds.inputs.files.doubts.counts import chosen_counts
-from hetldp_bounds.inputs.files.doubts.weights import unused_weights
 from hetldp_bounds.inputs.files.eps import RowEps
 from hetldp_bounds.inputs.files.grid import RowBlock
 from hetldp_bounds.inputs.files.headers import (
@@ -44,7 +43,7 @@ class TallyRows(AnswerRows):
         total, no, silent = self._other_columns(labels)
         uneven, numeric = False, [*yes, *(no if total is None else [total])]
         key = yes[0] if self.eps.index is None else self.eps.index
-        for block in table.blocks(key, self.eps.index, *numeric):
+        for block in table.blocks(key, self.eps.index, *numeric, self._weight_index):
             eps = self.eps.read(block)
             yeses, silences = self._sum(block, yes), self._sum(block, silent)
             if total is None:
@@ -60,7 +59,7 @@ class TallyRows(AnswerRows):
         self.doubts.weigh(self.log.doubts(table))
         if total is not None and not no:
             self.doubts.weigh(tallies.unused_tallies(table, yes[0], total))
-        self.doubts.weigh(unused_weights(table, no[0] if total is None else total, yes[0]))
+        self._doubt_keys(no[0] if total is None else total, yes[0])
 
     def _other_columns(self, labels: YesNoLabels) -> tuple[int | None, list[int], list[int]]:
         """Return the column of totals, and those that count the noes and the missing answers."""
@@ -130,9 +129,12 @@ class TallyRows(AnswerRows):
     def _add_tallies(
         self, block: RowBlock, eps: RowEps, yeses: Counts, noes: Counts, silences: Counts
     ) -> None:
-        users, known = yeses + noes, eps.known()
+        users, keys = yeses + noes, self._keys(block)
+        known = eps.known() & keys.known()
         self.log.add(block.rows, eps.per_row(), 0, yeses, users)
-        self.missing += sum(silences[silences > 0].tolist()) + sum(users[~known].tolist())
-        eps = eps.where(known)
+        self._leave_out(keys, np.where(known, silences, silences + users))
+        eps, keys = eps.where(known), keys.where(known)
+        if self.weights and keys.weights is not None:
+            keys = keys._replace(weights=self.weights.of_each_user(keys.weights, users[known]))
         for report, counts in ((NO, noes[known]), (YES, yeses[known])):
-            self.counter.add(eps, np.full(len(counts), report) ^ eps.flips(), counts)
+            self._count(eps, keys, np.full(len(counts), report), counts)

@@ -110,8 +110,10 @@ def readings_of_chances(
     return {case: f"--column {as_argument(f'{kind}({name})')}" for case, kind in meanings.items()}
 
 
-def missing_among_items(table: SourceTable, column: int, items: Sequence[str]) -> Iterator[Doubt]:
-    """Yield a doubt if some items look like the lack of an answer."""
+def missing_among_items(
+    table: SourceTable, column: int, items: Sequence[str], noun: str
+) -> Iterator[Doubt]:
+    """Yield a doubt if some items, or groups, look like the lack of an answer."""
     numbers = {item: float(key) for item in items if _is_number(key := label_key(item))}
     codes = set(MISSING_CODES.tolist())
     ordinary = [value for value in numbers.values() if value >= 0 and value not in codes]
@@ -131,15 +133,18 @@ def missing_among_items(table: SourceTable, column: int, items: Sequence[str]) -
 
     suspects = [item for item in items if is_suspect(item)]
     if 0 < len(suspects) < min(len(items), 10):
+        one = f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
         finding = (
             f"{' and '.join(map(quoted, suspects))} in {table.layout.describe(column)} counted as "
-            f"{'an item' if len(suspects) == 1 else 'items'}, but may stand for a missing answer"
+            f"{one if len(suspects) == 1 else noun + 's'}, but may stand for a missing answer"
         )
         flags = " ".join(f"--missing {as_argument(item)}" for item in suspects)
-        yield Doubt(finding, {"so": flags, "users could choose it": "--exact-items"})
+        yield Doubt(finding, {"so": flags, f"it is a real {noun}": "--exact-items"})
 
 
-def look_alike_items(table: SourceTable, column: int, items: Iterable[str]) -> Iterator[Doubt]:
+def look_alike_items(
+    table: SourceTable, column: int, items: Iterable[str], noun: str
+) -> Iterator[Doubt]:
     """Doubt two spellings of what is likely one item, as the number of items sets the estimate."""
     seen: dict[str, str] = {}
     for name in sorted(items):
@@ -148,9 +153,9 @@ def look_alike_items(table: SourceTable, column: int, items: Iterable[str]) -> I
         if other != name:
             finding = (
                 f"{quoted(other)} and {quoted(name)} in {table.layout.describe(column)} may be one "
-                "item, which must then be spelled alike"
+                f"{noun}, which must then be spelled alike"
             )
-            yield Doubt(finding, {"they are two items": "--exact-items"}, unlikely=True)
+            yield Doubt(finding, {f"they are two {noun}s": "--exact-items"}, unlikely=True)
 
 
 def _is_number(key: str) -> bool:

@@ -33,7 +33,11 @@ _ONE_A_ROW = "--count-column 'none'"
 
 
 def find_counts(
-    table: SourceTable, eps: int | None, report: int | None, doubts: Doubts
+    table: SourceTable,
+    eps: int | None,
+    report: int | None,
+    doubts: Doubts,
+    group: int | None = None,
 ) -> int | None:
     """Return the column of counts or shares, or None if each row is one user."""
     options, layout = table.options, table.layout
@@ -42,7 +46,7 @@ def find_counts(
         if found is not None and options.id_column is not None:
             raise InputError("--id-column is for one user a row, so it cannot go with counts")
         return found
-    shape = _Shape(table, eps, report)
+    shape = _Shape(table, eps, report, group)
     named = layout.matching(amount_kind, *table.roles)[:_MOST_COLUMNS]
     named = [index for index in named if not shape.rules_out(index)]
     if len(named) > 1:
@@ -84,10 +88,12 @@ def chosen_counts(table: SourceTable) -> int | None:
 class _Shape:
     """What the first rows say about whether rows are users or groups."""
 
-    def __init__(self, table: SourceTable, eps: int | None, report: int | None) -> None:
+    def __init__(
+        self, table: SourceTable, eps: int | None, report: int | None, group: int | None
+    ) -> None:
         self.table, self.preview, self.rows = table, table.preview, table.preview.rows
         self.eps, self.report = eps, report
-        self.keys = [index for index in (eps, report) if index is not None]
+        self.keys = [index for index in (group, eps, report) if index is not None]
         self.others = table.unused()
 
     @cached_property

@@ -1,13 +1,14 @@
 """Does one person have several rows? Every bound and interval assumes one report each."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.files.cells import NO_VALUE, is_empty
-from hetldp_bounds.inputs.files.columns import MISSING, UNCOMPUTED, TextColumn
+from hetldp_bounds.inputs.files.columns import MISSING, UNCOMPUTED, Indices, TextColumn
 from hetldp_bounds.inputs.files.doubts.rule import Doubt
 from hetldp_bounds.inputs.files.grid import RowBlock
 from hetldp_bounds.inputs.files.headers import names_covariate, words
@@ -24,32 +25,51 @@ class People:
     """The people in a table of one user a row.
 
     With ``--id-column``, only each id's first row is used. Without it, the columns that may hold
-    ids are watched for repeats.
+    ids are watched for repeats. If `group` is a column of groups, a person may have a row in each.
     """
 
-    def __init__(self, table: SourceTable) -> None:
+    def __init__(self, table: SourceTable, group: int | None = None) -> None:
         self._table = table
         self._seen: set[int] = set()
+        self._first_groups: dict[int, int] = {}
+        self._spans_groups = False
         self._later_rows = 0
         wanted = table.options.id_column
         self._column = table.layout.find(wanted, None, "the ids", "--id-column", *table.roles)
         if self._column is None:
-            self._watched = {index: _Repeats() for index in _id_columns(table)}
+            self._watched = {index: _Repeats() for index in _id_columns(table, group)}
         else:
             self._watched, table.roles[self._column] = {}, "ids"
+        self._across_groups = {index: _Repeats() for index in self._watched if group is not None}
 
-    def first_rows(self, block: RowBlock) -> NDArray[np.bool_]:
+    def first_rows(self, block: RowBlock, groups: Indices | None = None) -> NDArray[np.bool_]:
         """Take note of a block's ids, and return which of its rows to use."""
         for index, repeats in self._watched.items():
-            repeats.add(block.column(index).hashes())
+            hashes = block.column(index).hashes()
+            if groups is not None:
+                # Only the lowest bits change, so both counts sample the same ids.
+                has_id = ~np.isin(hashes, _blank_hashes())
+                self._across_groups[index].add(hashes[has_id])
+                hashes = (hashes ^ groups.astype(np.uint64))[has_id]
+            repeats.add(hashes)
         if self._column is None:
             return np.ones(len(block.rows), np.bool_)
         keys, codes = self._table.parse(block, self._column, _key)
-        first = np.array([self._is_new(keys[code]) for code in codes.tolist()])
+        ids = [keys[code] for code in codes.tolist()]
+        if groups is not None:
+            ids = list(map(self._in_group, ids, groups.tolist()))
+        first = np.array(list(map(self._is_new, ids)))
         self._later_rows += int(np.count_nonzero(~first))
         if len(self._seen) > MAX_IDS:
             raise InputError(f"{self._table.name}: --id-column takes at most {MAX_IDS:,} ids")
         return first
+
+    def _in_group(self, key: int | None, group: int) -> int | None:
+        """Return the key of a person within a group."""
+        if key is None:
+            return None
+        self._spans_groups |= self._first_groups.setdefault(key, group) != group
+        return hash((key, group))
 
     def _is_new(self, key: int | None) -> bool:
         if key is None:
@@ -63,15 +83,30 @@ class People:
         count = self._later_rows
         return [f"{count:,} later row{'s' * (count > 1)} of the same ids left out"] * (count > 0)
 
+    def overlap(self) -> str | None:
+        """Return a sentence that says so, if some people have rows in several groups."""
+        layout = self._table.layout
+        if self._column is not None and self._spans_groups:
+            return f"some ids in {layout.describe(self._column)} are in more than one group."
+        for index, repeats in self._across_groups.items():
+            (rows, ids), (_, pairs) = repeats.count(), self._watched[index].count()
+            if ids < pairs and self._holds_people(index, rows, ids):
+                finding = f"some ids in {layout.describe(index)} are in more than one group"
+                flag = f"--ignore-column {layout.argument(index)}"
+                return str(Doubt(finding, {"the rows are all different people": flag}))
+        return None
+
+    def _holds_people(self, index: int, rows: int, ids: int) -> bool:
+        # A region or a day repeats too, but has more rows each than there are regions.
+        return (ids >= 5 and ids**2 >= rows) or _is_named_id(self._table.preview[index])
+
     def doubts(self) -> Iterator[Doubt]:
-        """Yield a doubt for the first column whose ids repeat."""
+        """Yield a doubt for the first column whose ids repeat, within a group if there are any."""
         self._seen.clear()
         layout = self._table.layout
         for index, repeats in self._watched.items():
             rows, ids = repeats.count()
-            # A region or a day repeats too, but has more rows each than there are regions.
-            like_people = ids >= 5 and ids**2 >= rows
-            if ids < rows and (like_people or _is_named_id(self._table.preview[index])):
+            if ids < rows and self._holds_people(index, rows, ids):
                 about = "about " * repeats.is_sampled
                 finding = (
                     f"ids repeat: {about}{rows:,} rows have only {about}{ids:,} different values "
@@ -93,6 +128,11 @@ class People:
 def _key(cell: str) -> int | None:
     """Return an id's hash, which takes less memory than its text; None if the row has no id."""
     return None if is_empty(cell) else hash(cell.strip())
+
+
+@cache
+def _blank_hashes() -> NDArray[np.uint64]:
+    return np.unique(TextColumn(_NO_ID).hashes())
 
 
 class _Repeats:
@@ -128,7 +168,7 @@ class _Repeats:
         hashes = np.concatenate([np.zeros(0, np.uint64), *self._hashes])
         hashes.sort()
         rows, ids = len(hashes), np.count_nonzero(hashes[1:] != hashes[:-1]) + bool(len(hashes))
-        for blank in np.unique(TextColumn(_NO_ID).hashes()):
+        for blank in _blank_hashes():
             found = hashes.searchsorted(blank, "right") - hashes.searchsorted(blank)
             rows, ids = rows - found, ids - bool(found)
         return int(rows) << self._halvings, int(ids) << self._halvings
@@ -138,7 +178,7 @@ def _is_named_id(column: ColumnPreview) -> bool:
     return column.is_named_for_people or words(column.name) in (("id",), ("uid",), ("uuid",))
 
 
-def _id_columns(table: SourceTable) -> list[int]:
+def _id_columns(table: SourceTable, group: int | None) -> list[int]:
     """Return the columns that may hold people's ids: by name, or else by content and place."""
     preview = table.preview
     unused = [index for index in table.unused() if preview[index].name or index]
@@ -151,7 +191,8 @@ def _id_columns(table: SourceTable) -> list[int]:
     likely = codes + [index for index in plausible[:2] if _holds_id_numbers(preview[index])][:1]
     unique = [index for index in likely if preview[index].is_unique]
     # Beside an id for each row, one that repeats is more likely a school's or a village's.
-    panel = [index for index in (codes if unique else plausible[:2]) if _is_panel(table, index)]
+    waves = table.unused()[:20] + ([] if group is None else [group])
+    panel = [i for i in (codes if unique else plausible[:2]) if _is_panel(table, i, waves)]
     least = 10 if preview.is_complete else 2
     many = [index for index in likely if preview[index].distinct >= least and not unique]
     return list(dict.fromkeys(panel + unique + many))
@@ -169,8 +210,8 @@ def _holds_id_numbers(column: ColumnPreview) -> bool:
     return column.distinct >= 5 and (counted_from_one or close_together or long)
 
 
-def _is_panel(table: SourceTable, index: int) -> bool:
-    """Return whether a column has one row for each value of another, such as a day."""
+def _is_panel(table: SourceTable, index: int, others: list[int]) -> bool:
+    """Return whether a column has one row for each value of one of the `others`, such as a day."""
     preview, column = table.preview, table.preview[index]
     if column.distinct < 5 or column.holds_times:
         return False
@@ -178,5 +219,5 @@ def _is_panel(table: SourceTable, index: int) -> bool:
         1 < preview[other].distinct <= column.distinct
         and preview.combinations([index, other]) == preview.rows
         and preview.rows >= 0.8 * column.distinct * preview[other].distinct
-        for other in table.unused()[:20]
+        for other in others
     )

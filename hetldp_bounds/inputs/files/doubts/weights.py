@@ -20,7 +20,11 @@ def unused_weights(table: SourceTable, users: int | None, yes: int | None) -> It
             "estimate is for the people who answered, and may be biased for the population"
         )
         flags = " ".join(f"--ignore-column {layout.argument(index)}" for index in found[:100])
-        yield Doubt(finding, {"the unweighted estimate is the one you want": flags})
+        readings = {
+            "it holds them": f"--weight-column {layout.argument(found[0])}",
+            "the unweighted estimate is the one you want": flags,
+        }
+        yield Doubt(finding, readings)
 
 
 def _holds_weights(table: SourceTable, index: int, users: int | None, yes: int | None) -> bool:

@@ -1,0 +1,89 @@
+import math
+
+import numpy as np
+import pytest
+
+import hetldp_bounds as hb
+from hetldp_bounds.estimation.anytime import ask_looks
+from hetldp_bounds.estimation.piecewise import PiecewiseStudy
+from hetldp_bounds.planning.question import ask
+
+from .cases import chances, study_of, tallies
+
+
+@pytest.mark.parametrize("horizon", [None, 1000, 10_000])
+@pytest.mark.parametrize("declared", [True, False])
+@pytest.mark.parametrize(("n", "low", "high"), [(1000, 0.18294, 0.42748), (10**4, 0.2528, 0.35113)])
+def test_narrower_than_nprr(n, low, high, declared, horizon):
+    """The ends are those of nprr's nprr_hoeffding_cs, by Waudby-Smith, Wu and Ramdas."""
+    table = {"report": [1, 0, 1, 0, 0] * (n // 5)}
+    given = {"eps": "ln(3)"} if declared else {}
+    table |= {} if declared else {"eps": [math.log(3)] * n}
+    found = hb.estimate(table, anytime=True, horizon=horizon, **given).interval
+    assert found.low < 0.3 < found.high and found.high - found.low < high - low
+
+
+def test_one_declared_eps_has_the_closed_form_at_its_best_rho():
+    found = hb.estimate({"yes": [450], "total": [1000]}, eps=1, anytime=True, horizon=1000)
+    total = 1000 * math.tanh(0.5) ** 2
+    rho = total / np.linspace(4, 16, 1000)
+    widths = np.sqrt((total + rho) * np.log((total + rho) / (rho * 0.05**2))) / total
+    assert found.interval.high - found.interval.low == pytest.approx(widths.min(), rel=1e-6)
+
+
+def evidence(tiers, yes, horizon=1000):
+    looks = ask_looks(ask(task="proportion"), True, horizon, has_groups=False, one_eps=False)
+    return looks.evidence(PiecewiseStudy.of(study_of(tiers), np.array([yes])))
+
+
+def test_the_tuning_does_not_change_as_the_file_grows():
+    early, late = evidence({0.5: 10}, [4]), evidence({0.5: 300, 4.0: 900}, [140, 200])
+    assert np.array_equal(early.precisions, late.precisions)
+
+
+@pytest.mark.parametrize("f", [0.5, 0.1])
+def test_a_thousand_looks_miss_less_often_than_beta_where_single_looks_do_not(f):
+    tiers, runs, looks = {0.5: 6, 2.0: 3, math.inf: 1}, 2000, 1000
+    random, each = np.random.default_rng(0), np.array(list(tiers.values()))
+    study, heads = study_of(tiers), np.zeros((runs, 3))
+    missed, naive = np.zeros((2, runs), bool)
+    for look in range(1, looks + 1):
+        heads += random.binomial(each, chances(tiers, f), (runs, 3))
+        errors = np.abs(study.estimates(heads / look) - f)
+        so_far = dict(zip(tiers, look * each, strict=True))
+        strength = evidence(so_far, heads[0], horizon=5000).log_at
+        suspects = np.flatnonzero(~missed & (errors * look**0.5 > 2 * study.standard_errors(f)))
+        missed[suspects] = strength(errors[suspects]) >= -math.log(0.05)
+        naive |= errors * look**0.5 > 1.96 * study.standard_errors(f)
+    assert 0 < missed.mean() < 0.05 < 0.4 < naive.mean()
+
+
+def test_the_p_value_and_the_interval_agree():
+    table = tallies({0.5: 600, 2.0: 300}, [270, 110])
+    low = hb.estimate(table, anytime=True).interval.low
+    assert hb.estimate(table, anytime=True, against=low).test.p_value == pytest.approx(0.05)
+    wrong_side = hb.estimate(table, anytime=True, against=low, sides=1, direction="down").test
+    assert wrong_side.p_value == 1
+
+
+def test_two_groups_get_the_closed_form_of_the_product():
+    table = {"arm": ["a", "b"], "yes": [4000, 4400], "total": [10**4, 10**4]}
+    found = hb.estimate(table, eps="inf", by="arm", anytime=True, horizon=20_000)
+    proxy, rho = 10**4 / 4, 10**4 / 4 / 8.212
+    reach = 2 * math.sqrt((proxy + rho) * math.log((proxy + rho) / rho / 0.05)) / 10**4
+    assert 1 <= (found.difference.interval.high - 0.04) / reach < 1.002
+    assert found.test.rejects and found.test.method == "normal_mixture"
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"horizon": 100}, "horizon is for anytime"),
+        ({"anytime": True, "horizon": 0}, "whole number from 1"),
+        ({"anytime": True, "weights": "population"}, "one target for every look"),
+        ({"anytime": True, "mechanism": "grr"}, "these reports are items"),
+    ],
+)
+def test_bad_input(options, said):
+    with pytest.raises(hb.InputError, match=said):
+        hb.estimate(tallies({1.0: 10}, [4]), **options)
