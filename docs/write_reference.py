@@ -13,6 +13,7 @@ This page is written from the catalogue by `python docs/write_reference.py`.
 
 An *upper* bound holds for its mechanism on any data, and gives a sufficient n. A *lower* bound
 holds for every protocol of [the class in brackets](proofs/interaction.md), and gives a necessary n.
+One marked *design* holds for every analysis of [a design's answers](proofs/designs.md).
 A *rate* is the paper's
 statement with its constant c open. An *explicit* bound is the closed form that the paper's proof
 gives, after the [errata](errata.md). A *sharp* bound has a [proof here](proofs/README.md).

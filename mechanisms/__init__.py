@@ -15,21 +15,29 @@ from .grr import GRR
 from .hadamard import Hadamard
 from .hemisphere import Hemisphere
 from .laplace import Laplace
+from .matrix import Matrix
+from .olh import OLH
 from .oue import OUE
 from .privunit import PrivUnit
 from .projection import Projection
 from .randomized_response import RandomizedResponse
+from .rappor import RAPPOR
 from .registry import BY_NAME
 from .subset import SubsetSelection
+from .sue import SUE
 
 __all__ = [
     "BY_NAME",
     "GRR",
+    "OLH",
     "OUE",
+    "RAPPOR",
+    "SUE",
     "Finite",
     "Hadamard",
     "Hemisphere",
     "Laplace",
+    "Matrix",
     "Mechanism",
     "MechanismError",
     "PrivUnit",

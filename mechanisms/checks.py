@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 Seed = np.random.Generator | np.random.SeedSequence | int | None
@@ -90,6 +90,28 @@ def signs(values: object, name: str) -> Array:
     array = numbers(values, name)
     require(np.abs(array) == 1, array, name, "1 or -1")
     return array
+
+
+def two_chances(values: object, tiers: int) -> tuple[Array, Array]:
+    """Return a higher and a lower chance for each tier. Both are NaN where none were given."""
+    if values is None:
+        return (np.full(tiers, np.nan),) * 2
+    pairs = np.atleast_2d(numbers(values, "chances").astype(float))
+    high, low = shaped(pairs, "chances", (tiers, 2), "one pair a tier").T
+    ordered = (low >= 0) & (low < high) & (high <= 1)
+    if not (good := ordered | np.isnan(pairs).all(axis=1)).all():
+        raise MechanismError(
+            f"chances[{good.argmin()}] is {shown(pairs[good.argmin()].tolist())}; it must be two "
+            "chances, the first above the second"
+        )
+    return high, low
+
+
+def within_eps(likelier: ArrayLike, rarer: ArrayLike, eps: Array, name: str) -> None:
+    """Refuse a report whose two chances, by tier, are more than a factor of e^ε apart."""
+    # The slack covers a chance that was found by subtracting from 1.
+    leaks = np.exp(-eps) * likelier > np.multiply(rarer, 1 + 1e-9) + 1e-15
+    require(~leaks, eps, "eps", f"no less than the true ε of the {name}")
 
 
 def fits(size: int, what: str, remedy: str) -> None:

@@ -17,6 +17,8 @@ from .checks import Array, MechanismError
 from .grr import GRR
 from .histogram import SetMechanism
 from .laplace import Laplace
+from .matrix import Matrix
+from .olh import OLH
 from .one_bit import OneBitMechanism
 from .randomized_response import RandomizedResponse
 from .subset import SubsetSelection
@@ -235,6 +237,40 @@ class _Row(Probe):
         return events
 
 
+class _Bucket(Probe):
+    def _prepare(self) -> None:
+        m = self.mechanism
+        self.inputs = _some_items(m.dim, 3)
+        self.shape = (m.prime, m.prime, int(m.buckets[self.tier]))
+        self.listed = m.prime**2 * self.shape[2] <= _LISTED
+        some = (np.arange(size) if self.listed else _some_items(size, 8) for size in self.shape)
+        self.reports = np.stack(np.meshgrid(*some, indexing="ij"), axis=-1).reshape(-1, 3)
+
+    def _place(self, reports: Array) -> Array:
+        return np.ravel_multi_index(tuple(reports.T), self.shape)
+
+    def _events(self, reports: Array, value: Any) -> list[tuple[Array, float]]:
+        m, (a, b, bucket) = self.mechanism, reports.T
+        own, p = m._hash(a, b, value, self.tier) == bucket, m.p[self.tier]
+        events = [(own, p), (a == 0, m._constant[self.tier])]
+        events.append((own & (b < m.prime // 2), p * (m.prime // 2) / m.prime))
+        for step in _some_items(m.dim, 4)[1:]:
+            other = m._hash(a, b, (value + step) % m.dim, self.tier) == bucket
+            events.append((other, m.q[self.tier]))
+        return events
+
+
+class _Column(Probe):
+    listed = True
+
+    def _prepare(self) -> None:
+        self.inputs, self.reports = map(np.arange, self.mechanism.matrix.shape)
+
+    def _events(self, reports: Array, value: Any) -> list[tuple[Array, float]]:
+        chances = self.mechanism.matrix[value]
+        return [(reports == chances.argmax(), chances.max())]
+
+
 _FAMILIES: dict[type, type[Probe]] = {
     RandomizedResponse: _Sign,
     Laplace: _Noise,
@@ -242,6 +278,8 @@ _FAMILIES: dict[type, type[Probe]] = {
     GRR: _Item,
     SetMechanism: _Set,
     OneBitMechanism: _Row,
+    OLH: _Bucket,
+    Matrix: _Column,
 }
 
 

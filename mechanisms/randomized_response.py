@@ -16,6 +16,17 @@ class RandomizedResponse(ScalarMechanism):
 
     Reports are 1 or −1. The "optimal" weights are ∝ tanh²(ε/2).
 
+    Parameters
+    ----------
+    chances : array_like, optional
+        For an asymmetric design: each tier's chance of the report 1 from a user who rounds to
+        high, and from one who rounds to low. A tier whose pair is NaN has the symmetric design.
+
+    Attributes
+    ----------
+    p, q : ndarray
+        Those two chances, for each tier.
+
     Examples
     --------
     >>> forced = RandomizedResponse(np.log(5), counts=2435, low=0, high=1)
@@ -25,14 +36,36 @@ class RandomizedResponse(ScalarMechanism):
 
     name = "rr"
 
+    def __init__(
+        self,
+        eps: ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        weights: str | ArrayLike = "optimal",
+        low: float = -1.0,
+        high: float = 1.0,
+        chances: ArrayLike | None = None,
+    ) -> None:
+        self._chances = chances
+        super().__init__(eps, counts=counts, weights=weights, low=low, high=high)
+
     def _prepare(self) -> None:
-        self._eta, self._lie = np.tanh(self.eps / 2), expit(-self.eps)
+        p, q = checks.two_chances(self._chances, len(self.eps))
+        checks.within_eps(p, q, self.eps, "chances")
+        checks.within_eps(1 - q, 1 - p, self.eps, "chances")
+        self._symmetric, lie = np.isnan(p), expit(-self.eps)
+        self.q, self._not_p = (np.where(self._symmetric, lie, given) for given in (q, 1 - p))
+        self.p = np.where(self._symmetric, 1 - lie, p)
+        # A report's mean is lean + eta·x, for a value x that is scaled to [−1, 1].
+        self._eta = np.where(self._symmetric, np.tanh(self.eps / 2), p - q)
+        self._lean = self.q - self._not_p
         self._stretch = quotient(self._half, self._eta)
 
     def variance(self, mean: float | None = None) -> float:
         """Return the variance of the estimate at a true mean; by default the worst, the middle."""
         mean = self._mean(mean)
-        noise = 4 * self._lie * (1 - self._lie) * self._stretch**2
+        f = (mean - self.low) / (2 * self._half)
+        noise = 4 * ((1 - f) * self.q * (1 - self.q) + f * self.p * self._not_p) * self._stretch**2
         return float(self._squares() @ (noise + (self.high - mean) * (mean - self.low)))
 
     def estimate_counts(self, yes: ArrayLike) -> float:
@@ -46,14 +79,15 @@ class RandomizedResponse(ScalarMechanism):
         return float(self._finish(self._from_counts(ones, slice(None))))
 
     def _from_counts(self, ones: Array, tiers: slice) -> Array:
-        return (2 * ones - self.counts[tiers]) @ (self.weights[tiers] * self._stretch[tiers])
+        signs = 2 * ones - self.counts[tiers] - self.counts[tiers] * self._lean[tiers]
+        return signs @ (self.weights[tiers] * self._stretch[tiers])
 
     def _chance(self, data: Array | float, tier: Tier) -> Array:
         """The chance of reporting 1."""
-        return self._lie[tier] + (data - self.low) * (self._eta[tier] / (2 * self._half))
+        return self.q[tier] + (data - self.low) * (self._eta[tier] / (2 * self._half))
 
     def _rule(self, rule: str) -> Array:
-        return self._eta**2
+        return self._eta**2 / (1 - self._lean**2)
 
     def _reports(self, reports: object) -> Array:
         return checks.shaped(checks.signs(reports, "reports"), "reports", (None,), "one a user")
@@ -62,11 +96,14 @@ class RandomizedResponse(ScalarMechanism):
         return 2 * (rng.random(len(data)) < self._chance(data, tier)).view(np.int8) - 1
 
     def _total(self, reports: Array, tier: Tier, trials: int) -> Array:
-        return weighted_sums(self.weights[tier] * self._stretch[tier], reports, trials)
+        centred = reports if self._chances is None else reports - self._lean[tier]
+        return weighted_sums(self.weights[tier] * self._stretch[tier], centred, trials)
 
     def _log_density(self, reports: Array, data: Array, tier: Tier) -> Array:
         agrees = np.where(reports > 0, data - self.low, self.high - data) / (2 * self._half)
-        return np.logaddexp(log_expit(-self.eps[tier]), np.log(agrees * self._eta[tier]))
+        false = np.log(np.where(reports > 0, self.q[tier], self._not_p[tier]))
+        false = np.where(self._symmetric[tier], log_expit(-self.eps[tier]), false)
+        return np.logaddexp(false, np.log(agrees * self._eta[tier]))
 
     def _sum_draws(self, distribution: Finite) -> int:
         return 1

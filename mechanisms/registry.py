@@ -15,6 +15,9 @@ _CLASSES = {
     "oue": "oue.OUE",
     "hadamard": "hadamard.Hadamard",
     "subset": "subset.SubsetSelection",
+    "olh": "olh.OLH",
+    "sue": "sue.SUE",
+    "rappor": "rappor.RAPPOR",
 }
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, NamedTuple
 
+from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.sample import Array, Sample
 
 FLOAT_BITS = 64
@@ -69,9 +70,13 @@ class Channel(ABC):
         Its name in words.
     settings_type : type
         The dataclass of what a bound may choose for it.
-    implementation : type or None
-        The subclass of `mechanisms.Mechanism` that runs it. None stands for the class of this
-        name in `mechanisms.BY_NAME`.
+    implementation : type, str or None
+        The subclass of `mechanisms.Mechanism` that runs it, or its name in that package. None
+        stands for the class that `mechanisms.BY_NAME` has for `name`.
+    takes : tuple of Given
+        What a question may fix of its users' channels, if this mechanism is to run them.
+    on_request : bool
+        Whether a plan for users who have only an ε leaves it out, unless `--mechanism` names it.
     """
 
     name: str
@@ -79,6 +84,8 @@ class Channel(ABC):
     title: str
     settings_type: ClassVar[type[Settings]] = Settings
     implementation: Any = None
+    takes: tuple[Given, ...] = (Given.EPS,)
+    on_request = False
 
     def settings(self, parameters: Mapping[str, Any]) -> Settings:
         """Return the mechanism's settings, from among all the parameters that a bound chose."""
@@ -88,6 +95,10 @@ class Channel(ABC):
     def completed(self, settings: Any, sample: Callable[[], Sample]) -> Settings:
         """Return `settings`, with any that follow from the final sample filled in."""
         return settings
+
+    def keywords(self, sample: Sample) -> dict[str, Any]:
+        """Return what the class that runs it must be told of the designs in `sample`."""
+        return {"chances": sample.designs.chances()} if sample.designs else {}
 
     @abstractmethod
     def clients(self, sample: Sample, settings: Any, dim: int, unit: float) -> Clients:

@@ -11,6 +11,7 @@ import numpy as np
 from hetldp_bounds.channels.base import Channel, Clients, Settings
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.coins import Coins
+from hetldp_bounds.core.designs import Designs
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.tasks.histogram import Histogram
@@ -27,7 +28,8 @@ class ItemSettings(Settings):
             return []
         if not with_values:
             return ["a bound that shifts each frequency towards 0 gives a biased estimate"]
-        return [f"each frequency is given as max(estimate − {self.shift:.6g}, 0), which is biased"]
+        less = f" − {self.shift:.6g}" if self.shift else ""
+        return [f"each frequency is given as max(estimate{less}, 0), which is biased"]
 
 
 class Support(NamedTuple):
@@ -98,10 +100,16 @@ class ItemChannel(Channel):
         """Return settings near these, which a bound tries once it has the best candidate."""
         return []
 
-    def coins(self, eps: Array, dim: int, settings: Settings | None = None) -> Coins:
-        """Return the coin "the report supports the item" for each ε, with its weight."""
-        settings = settings or self.settings_type()
-        given = Support(*self.support(eps, dim, settings))
+    def coins(
+        self, eps: Array, dim: int, settings: Settings | None = None, designs: Designs | None = None
+    ) -> Coins:
+        """Return the coin "the report supports the item" for each ε, with its weight.
+
+        With `designs`, the chances are theirs.
+        """
+        settings, bit = settings or self.settings_type(), designs and designs.coins(eps)
+        chances = (bit.p, bit.q, bit.not_p, bit.not_q, bit.lift) if bit else None
+        given = Support(*(chances or self.support(eps, dim, settings)))
         p, q = (np.broadcast_to(np.asarray(chance, float), eps.shape) for chance in given[:2])
         not_p, not_q, lift = (
             usual if exact is None else np.broadcast_to(exact, eps.shape)
@@ -121,6 +129,6 @@ class ItemChannel(Channel):
         return Coins(q, not_q, p, not_p, lift, lift / variance)
 
     def clients(self, sample: Sample, settings: Any, dim: int, unit: float) -> Clients:
-        coins = self.coins(sample.eps, dim, settings)
+        coins = self.coins(sample.eps, dim, settings, sample.designs)
         bits = self.bits(sample.eps, dim, settings)
         return Clients(bits, coins.weight * coins.lift, {"p": coins.p, "q": coins.q})

@@ -17,6 +17,10 @@ _MODULES = (
     "oue",
     "hadamard",
     "jl",
+    "olh",
+    "sue",
+    "rappor",
+    "matrix",
 )
 _LOADED = [import_module(f"{__package__}.{name}").CHANNEL for name in _MODULES]
 CHANNELS: Mapping[str, Channel] = MappingProxyType({channel.name: channel for channel in _LOADED})

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from hetldp_bounds.cli.flags import FLAGS, QUESTION, SURVEY, take_users, takes
+from hetldp_bounds.cli.flags import FLAGS, OR_CHANNEL, QUESTION, SURVEY, take_users, takes
 from hetldp_bounds.cli.output import emit, progress_bar
 
 
-@takes(*QUESTION, *SURVEY, "all", "json", error=FLAGS["error"]._replace(required=True))
+@takes(
+    *QUESTION, *SURVEY, "all", "json", error=FLAGS["error"]._replace(required=True), **OR_CHANNEL
+)
 def plan(**given: Any) -> None:
     """How many users are necessary, and how many sufficient.
 
@@ -17,7 +19,7 @@ def plan(**given: Any) -> None:
     _answer(plan, given)
 
 
-@takes(*QUESTION, "all", "json")
+@takes(*QUESTION, "all", "json", **OR_CHANNEL)
 def bounds(**given: Any) -> None:
     """What error these users give, by every bound that applies.
 

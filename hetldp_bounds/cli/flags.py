@@ -5,15 +5,12 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import typer
 
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.text.numbers import parse_count, parse_number, parse_pair
-
-if TYPE_CHECKING:
-    from hetldp_bounds.inputs.privacy import Privacy
 
 Command = Callable[..., None]
 
@@ -48,6 +45,11 @@ FLAGS = {
     "radius": Flag("The most that a vector's norm can be. Default: 1.", "R", parse_number),
     "mechanism": Flag(
         "Use only this mechanism, such as rr or oue; --all lists those that fit.", "NAME"
+    ),
+    "channel": Flag(
+        "A histogram mechanism as a matrix, with a row of chances for each item. It can stand in "
+        "for --eps.",
+        "FILE",
     ),
     "grade": Flag("Use only explicit bounds (the paper's) or only sharp ones.", "GRADE"),
     "bound": Flag("Use only this bound; may be repeated.", "NAME", type=list[str]),
@@ -102,6 +104,8 @@ FILE = (
     *("decimal", "sheet", "encoding", "ignore_rows", "keep_totals"),
 )
 TEST = ("baseline", "alternative", "groups", "power", "alpha", "sides", "ratio", "direction")
+# For a command that takes --channel, which gives an ε of its own.
+OR_CHANNEL = {"eps": FLAGS["eps"]._replace(required=False), "channel": FLAGS["channel"]}
 SURVEY = ("response_rate", "design_effect", "population_size", "explain")
 QUESTION = (
     *("eps", "error", "n", "task", "beta", "confidence", "range", "mean_within", "dim", "radius"),
@@ -143,18 +147,22 @@ def takes(*shared: str, **own: Flag) -> Callable[[Command], Command]:
     return decorate
 
 
-def take_users(given: dict[str, Any]) -> Privacy:
-    """Remove --eps and the file flags from `given`, and return the users that they describe."""
+def take_users(given: dict[str, Any]) -> Any:
+    """Remove --eps and the file flags from `given`, and return the users that they describe.
+
+    Without --eps, that is None.
+    """
     from hetldp_bounds.inputs.files import is_file_argument
     from hetldp_bounds.inputs.privacy import Privacy
 
-    text = given.pop("eps")
+    text = given.pop("eps", None)
     options = {name: given.pop(name) for name in FILE if name in given}
-    if is_file_argument(text):
+    if text is not None and is_file_argument(text):
         return Privacy.read(text, **options)
     for name in options:
-        raise InputError(f"{_spelled(name)} is for a file, but --eps is a typed list")
-    return Privacy.parse(text)
+        found = "is missing" if text is None else "is a typed list"
+        raise InputError(f"{_spelled(name)} is for a file of users, but --eps {found}")
+    return None if text is None else Privacy.parse(text)
 
 
 def _spelled(name: str) -> str:

@@ -4,23 +4,16 @@ from typing import Any
 
 import typer
 
-from hetldp_bounds.cli.flags import FILE, FLAGS, QUESTION, TEST, Flag, take_users, takes
+from hetldp_bounds.cli.flags import FLAGS, OR_CHANNEL, QUESTION, TEST, Flag, take_users, takes
 from hetldp_bounds.cli.output import emit, show
-from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.text.numbers import parse_count
-
-
-def _one_eps(text: str, place: str) -> float:
-    from hetldp_bounds.inputs.text.tiers import parse_eps
-
-    return parse_eps(text, place)
 
 
 @takes(
     *(name for name in QUESTION if name not in ("bound", "grade")),
     *TEST,
     "json",
-    eps=FLAGS["eps"]._replace(required=False),
+    **OR_CHANNEL,
     task=FLAGS["task"]._replace(help="By default, the bound's own task."),
     latex=Flag("Write the mathematics as LaTeX.", type=bool),
     steps=Flag("Show the derivation.", type=bool),
@@ -39,9 +32,7 @@ def formula(
     from hetldp_bounds.planning.formulas import Mathematics, formula
 
     as_json = given.pop("json", False)
-    for flag in [flag for flag in FILE if flag in given and "eps" not in given][:1]:
-        raise InputError(f"--{flag.replace('_', '-')} is for a file of users, but --eps is missing")
-    users = take_users(given) if "eps" in given else None
+    users = take_users(given)
     result = formula(name, users=users, **given)
     if as_json:
         return emit(result, as_json)
@@ -55,8 +46,9 @@ def formula(
 
 @takes(
     *("mechanism", "dim", "seed", "json"),
-    mechanism=FLAGS["mechanism"]._replace(required=True),
-    eps=Flag("The ε that is claimed.", "E", _one_eps, required=True),
+    mechanism=FLAGS["mechanism"]._replace(help="The mechanism to audit, such as rr or olh."),
+    channel=FLAGS["channel"]._replace(help="Or a matrix, with a row of chances for each item."),
+    eps=Flag("The ε that is claimed, or a design that has it.", "E", required=True),
     draws=Flag("Reports that test the sampler.", "K", parse_count),
 )
 def audit(**given: Any) -> None:
@@ -64,7 +56,7 @@ def audit(**given: Any) -> None:
     from hetldp_bounds.validation.auditing import audit
 
     as_json = given.pop("json", False)
-    result = audit(given.pop("mechanism"), **given)
+    result = audit(**given)
     emit(result, as_json)
     raise typer.Exit(0 if result.holds else 1)
 
@@ -74,7 +66,8 @@ def design(
     spec: str | None = typer.Argument(
         None,
         metavar="[DESIGN]",
-        help="warner(p), crosswise(p), forced(truth) or unrelated(p).",
+        help="warner(p), crosswise(p), forced(truth[, yes, no]), unrelated(p[, prevalence]), "
+        "triangular(p), channel(a, b) or rappor(f, p, q[, h]).",
         show_default=False,
     ),
     **given: Any,

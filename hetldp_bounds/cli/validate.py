@@ -4,7 +4,7 @@ from typing import Any
 
 import typer
 
-from hetldp_bounds.cli.flags import QUESTION, TEST, Flag, take_users, takes
+from hetldp_bounds.cli.flags import OR_CHANNEL, QUESTION, TEST, Flag, take_users, takes
 from hetldp_bounds.cli.output import emit, progress_bar
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.text.numbers import parse_count
@@ -17,6 +17,7 @@ from hetldp_bounds.inputs.text.numbers import parse_count
     ),
     workers=Flag("Run the trials in this many local processes.", "W", parse_count),
     scheduler=Flag("Run the trials on the Dask cluster at this address.", "ADDRESS"),
+    **OR_CHANNEL,
 )
 def validate(**given: Any) -> None:
     """Whether simulation agrees with each bound. The exit status is 1 if one is refuted.

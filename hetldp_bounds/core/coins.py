@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hetldp_bounds.core.sample import Array
+Array = NDArray[Any]
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,17 @@ class Coins:
         odds, lift = np.exp(-eps), np.tanh(eps / 2)
         truth, lie = 1 / (1 + odds), odds / (1 + odds)
         return cls(lie, truth, truth, lie, lift, lift)
+
+    @classmethod
+    def revealing(cls, eps_yes: Array, eps_no: Array) -> Coins:
+        """Return the coins whose heads and whose tails have these log-likelihood ratios, above 0.
+
+        The weights are those of least variance at f = ½. docs/proofs/designs.md has the formulas.
+        """
+        yes, no, both = (-np.expm1(-eps) for eps in (eps_yes, eps_no, eps_yes + eps_no))
+        p, not_q = no / both, yes / both
+        q, not_p, lift = np.exp(-eps_yes) * p, np.exp(-eps_no) * not_q, yes * p
+        return cls(q, not_q, p, not_p, lift, lift / ((p + q) * (not_p + not_q)))
 
     def equally_weighted(self) -> Coins:
         """Return the same coins with each user's own unbiased estimate weighted alike."""

@@ -56,7 +56,7 @@ class PowerCase(Case):
     @property
     def coins(self) -> Coins:
         """The chance of a report of yes in each tier, as a function of the frequency."""
-        coins = Coins.symmetric(self.sample.eps)
+        coins = self.sample.coins
         return coins.flipped() if self.swapped else coins
 
     def chances(self, share: float | Array = np.arange(2.0)) -> tuple[Array, Array]:  # noqa: B008

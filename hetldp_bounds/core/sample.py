@@ -9,6 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from hetldp_bounds.core.coins import Coins
+from hetldp_bounds.core.designs import Designs, Given
+
 Array = NDArray[Any]
 Value = TypeVar("Value")
 _MOST_KEPT = 512
@@ -46,6 +49,8 @@ class Sample:
     # The most by which the first j tiers together fall short of n times their share.
     shortfall: Array | None = None
     _kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    # What each tier runs, if the question fixes more than its ε.
+    designs: Designs | None = None
 
     def resized(self, n: int) -> Sample:
         """Return this growing sample at another size; the two share what `keep` holds."""
@@ -63,6 +68,25 @@ class Sample:
     def eta(self) -> Array:
         """tanh(ε/2) for each tier: the share of the signal that randomized response keeps."""
         return self.keep("eta", lambda: np.tanh(self.eps / 2))
+
+    @property
+    def given(self) -> Given:
+        return self.designs.given if self.designs else Given.EPS
+
+    @property
+    def coins(self) -> Coins:
+        """Each tier's yes/no design, which is randomized response unless another was given."""
+        make = self.designs.coins if self.designs else Coins.symmetric
+        return self.keep("coins", lambda: make(self.eps))
+
+    def hardest_mean(self) -> float:
+        """Return the mean in [−1, 1] about which those designs tell least."""
+        if not self.designs:
+            return 0.0
+        means = np.linspace(-1, 1, 401)
+        heads, tails = self.coins.chances((1 + means) / 2)
+        information = (self.coins.lift**2 / (heads * tails + 1e-200)) @ self.shares
+        return float(means[information.argmin()])
 
     @property
     def eps_max(self) -> float:

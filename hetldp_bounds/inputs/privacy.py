@@ -14,10 +14,12 @@ import numpy as np
 
 from hetldp_bounds.core import checks
 from hetldp_bounds.core.binning import bin_starts
+from hetldp_bounds.core.designs import Designs, Given
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.keywords import public
 from hetldp_bounds.core.limits import LEAST_EPS, MOST_USERS
 from hetldp_bounds.core.sample import Array, Sample
+from hetldp_bounds.inputs.decoding import decoded
 from hetldp_bounds.inputs.grouping import distinct, places
 from hetldp_bounds.inputs.text.tiers import Tiers, parse_tiers
 
@@ -31,7 +33,8 @@ class Privacy:
     Attributes
     ----------
     eps : ndarray
-        The distinct ε, falling. ``inf`` is a direct answer, and 0 a user who gives nothing.
+        Each tier's ε, falling. ``inf`` is a direct answer, and 0 a user who gives nothing. Two
+        tiers have the same ε only if they run different designs.
     n : int or None
         The number of users; None when only their shares are known.
     source : str or None
@@ -60,6 +63,10 @@ class Privacy:
     _typed: str | None = None
     # After `resized`: ½Σ|count/n − share|, by which the whole counts miss the shares before it.
     _share_gap: float = 0.0
+    # What each tier runs, if more than its ε was given.
+    _designs: Designs | None = None
+    # Whether a tier's count at n is the most that it has at any size up to n.
+    _covers_fewer: bool = False
 
     @classmethod
     @public()
@@ -172,6 +179,10 @@ class Privacy:
             eps, cumulative = _merged(tiers.eps, _integers(tiers.amounts))
         if not len(eps):
             raise InputError("--eps holds no users, but at least one is needed")
+        designs = None
+        if eps[0] < 0:
+            order, eps, designs = decoded(eps, tiers.designs)
+            cumulative = np.cumsum(np.diff(cumulative, prepend=0)[::-1][order][::-1])
         eps[0] += 0.0  # -0.0 becomes 0.0
         eps = eps[::-1]
         eps.flags.writeable = False
@@ -188,6 +199,7 @@ class Privacy:
             eps,
             warnings=tiers.warnings,
             _has_designs=tiers.has_designs,
+            _designs=designs and designs[::-1],
         )
 
     @public()
@@ -208,16 +220,21 @@ class Privacy:
             "eps": self.eps[held],
             "_eps_to": self._eps_to[held],
             "_bins": {},
+            "_designs": self._designs and self._designs[held],
         }
         return replace(self, n=n, _cumulative=cumulative, _share_gap=gap, _typed=None, **changes)
 
     def scaled(self, factor: float) -> Privacy:
-        """Return the same users with every ε multiplied by `factor`."""
+        """Return the same users with every ε multiplied by `factor`.
+
+        In an asymmetric design, that multiplies what each of its two answers reveals.
+        """
         factor = checks.positive(factor, "the factor on ε")
         with np.errstate(over="ignore"):
             eps = self.eps * factor
             eps_to = eps if self._eps_to is self.eps else self._eps_to * factor
-        return replace(self, eps=eps, _eps_to=eps_to, _bins={}, _typed=None)
+        designs = self._designs and self._designs.scaled(factor)
+        return replace(self, eps=eps, _eps_to=eps_to, _bins={}, _typed=None, _designs=designs)
 
     @property
     def counts(self) -> Array | None:
@@ -238,7 +255,28 @@ class Privacy:
         if n != total:
             exact = cumulative if n * total < 2**63 else cumulative.astype(object)
             cumulative = exact * n // total
-        return np.diff(cumulative, prepend=0)
+        counts = np.diff(cumulative, prepend=0)
+        if self._covers_fewer:  # Only a tier between two others can shrink as n grows.
+            counts[1:-1] = -(-np.diff(self._cumulative)[:-1].astype(object) * n // total)
+        return counts
+
+    @property
+    def _given(self) -> Given:
+        return self._designs.given if self._designs else Given.EPS
+
+    @cached_property
+    def _by_eps(self) -> Privacy:
+        """The same users with their ε alone, who may run any mechanism."""
+        if not self._designs:
+            return self
+        last = np.append(self.eps[1:] != self.eps[:-1], True)
+        changes = {"eps": self.eps[last], "_eps_to": self._eps_to[last], "_bins": {}}
+        return replace(self, _cumulative=self._cumulative[last], _designs=None, **changes)
+
+    @property
+    def _specs(self) -> list[str | None]:
+        """Each tier's design as it was written, or None where it has only an ε."""
+        return self._designs.specs.tolist() if self._designs else [None] * len(self.eps)
 
     def _rounding_gap(self, counts: Array, n: int) -> float:
         """Return ½Σ|count/n − share|, rounded up."""
@@ -262,17 +300,24 @@ class Privacy:
         return float(np.abs(np.diff(shortfalls, prepend=0)).sum(axis=1).max()) / (2 * total)
 
     def _binned(self, most: int | None, *, up: bool, dim: int = 1) -> Privacy:
-        """Return at most `most` tiers above 0, with each ε rounded to an edge of its bin."""
+        """Return at most `most` tiers above 0, with each ε rounded to an edge of its bin.
+
+        A tier with a design is never merged, so there may be more.
+        """
         if most is None or len(self.eps) - (self.eps[-1] == 0) <= most:
             return self
-        if most == 1 and not up:
+        if most == 1 and not up and not self._designs:
             return self._at_one_eps()
         if (most, dim) not in self._bins:
             self._bins[most, dim] = bin_starts(self.eps, self._cumulative, most, dim)
         first = self._bins[most, dim]
+        if designs := self._designs:
+            apart = designs.is_set
+            first = np.union1d(first, np.flatnonzero(apart | np.append(True, apart[:-1])))
         last = np.append(first[1:], len(self.eps)) - 1
-        top = self._eps_to[first]
-        return Privacy(top if up else self.eps[last], self.n, None, self._cumulative[last], top)
+        top, ends = self._eps_to[first], self._cumulative[last]
+        eps = top if up else self.eps[last]
+        return Privacy(eps, self.n, None, ends, top, _designs=designs and designs[first])
 
     def _at_one_eps(self) -> Privacy:
         """Return the users at the one ε that tells most, if those below it stay silent."""
@@ -289,7 +334,8 @@ class Privacy:
         # A slice is a view, which matters with tens of millions of tiers.
         tiers = slice(told) if held[:told].all() else held
         counts = counts[tiers]
-        return Sample(self.eps[tiers], counts / max(n, 1), float(n), counts)
+        designs = self._designs and self._designs[tiers]
+        return Sample(self.eps[tiers], counts / max(n, 1), float(n), counts, designs=designs)
 
     @cached_property
     def _shortfall(self) -> Array:
@@ -304,14 +350,16 @@ class Privacy:
     def _growing(self) -> Sample:
         """The whole counts at every size from some n on; `resized` sets that n."""
         told = int(np.count_nonzero(self.eps >= LEAST_EPS))
-        return Sample(self.eps[:told], self.shares[:told], 1.0, shortfall=self._shortfall[:told])
+        designs, shortfall = self._designs and self._designs[:told], self._shortfall[:told]
+        return Sample(self.eps[:told], self.shares[:told], 1.0, None, shortfall, designs=designs)
 
     def __str__(self) -> str:
         if len(self.eps) > 8:
             return f"{len(self.eps):,} distinct values from {self.eps[-1]:g} to {self.eps[0]:g}"
         counts = self.counts
         amounts = [f"{100 * share:g}%" for share in self.shares] if counts is None else counts
-        return ",".join(f"{e:g}:{a}" for e, a in zip(self.eps[::-1], amounts[::-1], strict=True))
+        names = [spec or f"{eps:g}" for spec, eps in zip(self._specs, self.eps, strict=True)]
+        return ",".join(f"{e}:{a}" for e, a in zip(names[::-1], amounts[::-1], strict=True))
 
     def __repr__(self) -> str:
         return f"Privacy({self})"

@@ -1,8 +1,8 @@
-"""Conversion between ε and the symmetric randomized-response survey designs."""
+"""What a design's answers reveal, and the symmetric designs that have a given ε."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -11,8 +11,7 @@ from hetldp_bounds.core.keywords import public
 from hetldp_bounds.display.blocks import Block, Table
 from hetldp_bounds.display.result import Result
 from hetldp_bounds.display.words import assumes
-from hetldp_bounds.inputs.text.designs import SurveyDesign, parse_design
-from hetldp_bounds.inputs.text.numbers import tidy
+from hetldp_bounds.inputs.text.designs import Rappor, SurveyDesign, parse_design
 from hetldp_bounds.inputs.text.tiers import parse_eps
 
 __all__ = ["Design", "Device", "Equivalent", "design"]
@@ -23,6 +22,10 @@ _ASSUMPTIONS = (
     "each respondent answers one yes/no question, once, and follows the instructions",
     "only the respondent sees the coin, die or card, or knows the innocuous answer",
     "the chances are as stated, and unrelated to the true answer",
+)
+_RAPPOR_ASSUMPTIONS = (
+    "each item sets h bits, and two items may share none",
+    "the permanent ε holds only while the user's item stays the same",
 )
 _EXPLANATIONS = {
     "warner": (
@@ -83,13 +86,14 @@ class Device:
 
 @dataclass(frozen=True, repr=False)
 class Design(Result):
-    """An ε, the four designs that have it, and devices that do not exceed it.
+    """An ε, the four symmetric designs that have it, and devices that do not exceed it.
 
     Attributes
     ----------
     spec : str or None
         The design asked about; None if an ε was given.
     eps : float
+        The worst case over both answers; for RAPPOR, the ε of one report.
     reversed : bool
         Whether, in the design asked about, a report of yes is evidence for a true no.
     designs : tuple of Equivalent
@@ -98,6 +102,13 @@ class Design(Result):
     status : str
         ``exact``.
     assumptions : tuple of str
+    eps_yes, eps_no : float
+        What each answer reveals: the size of its log-likelihood ratio. For RAPPOR, they and the
+        next two are of one bit, and `designs` and `devices` are empty.
+    yes_with_trait, yes_without_trait : float
+        The chance of a yes from someone who has the trait, and from someone who has not.
+    eps_permanent : float or None
+        For RAPPOR, the ε of any number of reports on one item.
     """
 
     spec: str | None
@@ -107,6 +118,12 @@ class Design(Result):
     devices: tuple[Device, ...]
     status: str = "exact"
     assumptions: tuple[str, ...] = _ASSUMPTIONS
+    _: KW_ONLY
+    eps_yes: float
+    eps_no: float
+    yes_with_trait: float
+    yes_without_trait: float
+    eps_permanent: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
@@ -116,18 +133,57 @@ class Design(Result):
 
     def _blocks(self) -> list[Block]:
         head = f"{self.spec + ' has ' if self.spec else ''}ε = {self.eps:.6g} ({self.status})."
+        if self.eps_permanent is not None:
+            return [
+                f"{head.removesuffix('.')} for one report, and ε = {self.eps_permanent:.6g} "
+                f"({self.status}) for any number of them.",
+                f"A bit is reported as 1 with chance {self.yes_with_trait:.6g} if the item sets "
+                f"it, and {self.yes_without_trait:.6g} if not.\n`hetldp plan` covers h = 1 only.",
+                assumes(self.assumptions),
+            ]
+        symmetric = self.eps_yes == self.eps_no
         if self.reversed:
-            head += "\nIts p is below 1/2, so a report of yes is evidence for a true no."
+            cause = "Its p is below 1/2" if symmetric else "A yes is likelier without the trait"
+            head += f"\n{cause}, so a report of yes is evidence for a true no."
         designs = [[d.spec, f"{d.meaning}. Yes means {d.yes_means}."] for d in self.designs]
         devices = [[d.spec, f"{d.eps:.6g}", d.instructions] for d in self.devices]
         return [
             head,
-            Table("Designs with this ε", ["design", "meaning"], designs),
+            *([] if symmetric else self._answers()),
+            Table(
+                f"{'Designs' if symmetric else 'Symmetric designs'} with this ε",
+                ["design", "meaning"],
+                designs,
+            ),
             Table("Devices within this ε", ["design", ">ε", "instructions"], devices)
             if devices
             else "No device has so small an ε.",
             assumes(self.assumptions),
         ]
+
+    def _answers(self) -> list[Block]:
+        """Say what a yes and a no each reveal, where the two differ."""
+        chances = self.yes_with_trait, self.yes_without_trait
+        rows = [
+            [name, *(f"{chance:.6g}" for chance in pair), f"{eps:.6g}", _effect(eps, speaks_for)]
+            for name, pair, eps, speaks_for in (
+                ("yes", chances, self.eps_yes, not self.reversed),
+                ("no", [1 - chance for chance in chances], self.eps_no, self.reversed),
+            )
+        ]
+        columns = ["answer", ">with the trait", ">without", ">ε", "what it reveals"]
+        return [
+            Table("The chance of each answer", columns, rows),
+            "Its ε is the larger of the two. A symmetric design with that ε needs fewer "
+            "respondents, but protects the other answer less.",
+        ]
+
+
+def _effect(eps: float, speaks_for_trait: bool) -> str:
+    if math.isinf(eps):
+        return f"the respondent {'has' if speaks_for_trait else 'has not'} the trait"
+    factor = f"{math.exp(eps):.6g}" if eps < 700 else f"e^{eps:.6g}"
+    return f"the odds of the trait {'rise' if speaks_for_trait else 'fall'} by a factor of {factor}"
 
 
 @public()
@@ -137,7 +193,8 @@ def design(spec: str | None = None, *, eps: float | str | None = None) -> Design
     Parameters
     ----------
     spec : str, optional
-        ``warner(p)``, ``crosswise(p)``, ``forced(truth)`` or ``unrelated(p)``.
+        ``warner(p)``, ``crosswise(p)``, ``forced(truth, yes, no)``, ``unrelated(p, prevalence)``,
+        ``triangular(p)``, ``channel(a, b)`` or ``rappor(f, p, q, h)``.
     eps : float or str, optional
         An ε, or text such as ``"ln(3)"``. Give this or `spec`, not both.
 
@@ -149,21 +206,31 @@ def design(spec: str | None = None, *, eps: float | str | None = None) -> Design
     if (spec is None) == (eps is None):
         raise InputError("design: give either a design, such as warner(0.7), or an ε with --eps")
     if spec is not None:
-        spec = " ".join(tidy(str(spec)).split())
-        channel = parse_design(spec, "design")
-        value, reversed_, truth = channel.eps, channel.reversed, abs(2 * channel.match - 1)
+        asked = parse_design(str(spec), "design")
+        spec, value, sides = asked.spec, asked.eps, (asked.eps_yes, asked.eps_no)
+        truth = asked.truth_at_its_eps
         shown = truth if truth.denominator <= _DIGITS else _truth_within(value)
     else:
-        value, reversed_ = parse_eps(str(eps), "--eps"), False
+        value = parse_eps(str(eps), "--eps")
         shown = _truth_within(value)
         truth = shown if _eps_of(shown) == value else Fraction(math.tanh(value / 2))
+        asked, sides = _forced(truth), (value, value)
+    answers: dict[str, Any] = {
+        "eps_yes": sides[0],
+        "eps_no": sides[1],
+        "yes_with_trait": float(asked.with_trait),
+        "yes_without_trait": float(asked.without_trait),
+    }
+    if isinstance(asked, Rappor):
+        answers |= {"eps_permanent": asked.eps_permanent, "assumptions": _RAPPOR_ASSUMPTIONS}
+        return Design(spec, value, False, (), (), **answers)
     designs = tuple(_equivalent(name, truth, shown) for name in _EXPLANATIONS)
     devices = sorted(_devices(value), key=lambda device: -device.eps)
-    return Design(spec, value, reversed_, designs, tuple(devices))
+    return Design(spec, value, asked.reversed, designs, tuple(devices), **answers)
 
 
 def _forced(truth: Fraction) -> SurveyDesign:
-    return SurveyDesign.truthful("forced", truth)
+    return SurveyDesign.truthful(truth)
 
 
 def _eps_of(truth: Fraction) -> float:
@@ -197,7 +264,7 @@ def _spell(chance: Fraction) -> str:
 
 def _equivalent(name: str, truth: Fraction, shown: Fraction) -> Equivalent:
     if name in ("warner", "crosswise"):
-        chances, shown = {"p": _forced(truth).match}, _forced(shown).match
+        chances, shown = {"p": _forced(truth).with_trait}, _forced(shown).with_trait
     elif name == "forced":
         chances = {"truth": truth, "yes": (1 - truth) / 2, "no": (1 - truth) / 2}
     else:

@@ -9,13 +9,15 @@ from typing import Any
 from hetldp_bounds.channels.base import Channel
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.keywords import public
-from hetldp_bounds.inputs.privacy import Users, as_privacy
-from hetldp_bounds.planning import fieldwork
+from hetldp_bounds.inputs.privacy import Users
+from hetldp_bounds.planning import deployment, fieldwork
+from hetldp_bounds.planning.building import Setup
 from hetldp_bounds.planning.comparison import Comparison, Progress
 from hetldp_bounds.planning.explaining import explanation
 from hetldp_bounds.planning.findings import Miss
+from hetldp_bounds.planning.given import users_and_options
 from hetldp_bounds.planning.notes import assumptions, notes
-from hetldp_bounds.planning.options import question_options
+from hetldp_bounds.planning.options import MatrixLike, question_options
 from hetldp_bounds.planning.preparation import counted, prepare
 from hetldp_bounds.planning.results import Bounds, Plan
 from hetldp_bounds.planning.unknowns import ERROR, FACTOR, MISS_CHANCE, USERS
@@ -26,7 +28,7 @@ from hetldp_bounds.tasks.registry import DEFAULT_TASK
 
 @public()
 def plan(
-    users: Users,
+    users: Users | None = None,
     *,
     error: float,
     n: int | None = None,
@@ -44,6 +46,7 @@ def plan(
     max_bits: int | None = None,
     weights: str = "optimal",
     interaction: str = NON_INTERACTIVE.name,
+    channel: MatrixLike | None = None,
     response_rate: float | None = None,
     design_effect: float | None = None,
     population_size: int | None = None,
@@ -56,7 +59,7 @@ def plan(
     Parameters
     ----------
     users : Privacy, str, mapping or sequence
-        The users' ε. They are read as proportions, which the answer keeps.
+        The users' ε, or their designs. They are read as proportions, which the answer keeps.
     error : float
         The target: an error of this much or more is a miss. It is in the data's units, and is not
         squared.
@@ -89,6 +92,9 @@ def plan(
     interaction : {"non-interactive", "sequential", "any"}
         The protocols that the necessary figure must cover. A sequential protocol asks each user
         once, and may choose the question from earlier reports.
+    channel : path or matrix, optional
+        The mechanism that every user runs, with a row of chances for each item. The task is then a
+        histogram, and `users` is by default the matrix's own ε.
     response_rate : float, optional
         The share of those invited who answer. This and the next two fill in the result's `field`,
         and leave its other numbers as they are.
@@ -111,8 +117,8 @@ def plan(
     """
     if error is None:
         raise InputError("--error is missing, but a plan needs a target")
-    users = as_privacy(users)
-    privacy, question, chosen = prepare(users, n, question_options(locals()))
+    users, options = users_and_options(users, question_options(locals()))
+    privacy, question, chosen = prepare(users, n, options)
     survey = fieldwork.checked(
         response_rate, design_effect, population_size, n_is_given=n is not None
     )
@@ -126,6 +132,7 @@ def plan(
     answer = Plan(
         solved_for=unknown.field,
         necessary=found.lower,
+        necessary_for_design=found.lower_for_design,
         sufficient=found.upper,
         with_optimal_weights=without,
         field=field,
@@ -137,7 +144,7 @@ def plan(
 
 @public()
 def bounds(
-    users: Users,
+    users: Users | None = None,
     *,
     n: int | None = None,
     error: float | None = None,
@@ -155,6 +162,7 @@ def bounds(
     max_bits: int | None = None,
     weights: str = "optimal",
     interaction: str = NON_INTERACTIVE.name,
+    channel: MatrixLike | None = None,
     all: bool = False,
     progress: Progress | None = None,
 ) -> Bounds:
@@ -176,13 +184,24 @@ def bounds(
     if question.error is not None:
         chances = Comparison(privacy, question, chosen, MISS_CHANCE, progress)
         miss = Miss(chances.lower, chances.upper)
-    return Bounds(n=count, lower=found.lower, upper=found.upper, miss=miss, **_shared(found, all))
+    return Bounds(
+        n=count,
+        lower=found.lower,
+        lower_for_design=found.lower_for_design,
+        upper=found.upper,
+        miss=miss,
+        **_shared(found, all),
+    )
 
 
 def _shared(found: Comparison, show_all: bool) -> dict[str, Any]:
     """Return the fields that both kinds of answer have."""
+    best, freed = found.upper, found.with_best_design()
+    runs = best.mechanism and best.n
     return {
         "question": found.question,
+        "_setup": Setup.of(best, deployment.deployed(found.solver, best)) if runs else None,
+        "with_best_design": freed and freed.upper,
         "_users": found.solver.privacy,
         "_unknown": found.unknown,
         "_show_all": bool(show_all),

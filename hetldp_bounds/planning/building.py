@@ -3,26 +3,63 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from hetldp_bounds.channels.base import Channel
+from hetldp_bounds.core.sample import Sample
 from hetldp_bounds.inputs.privacy import Privacy
-from hetldp_bounds.mechanisms import BY_NAME, Mechanism, MechanismError
 from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.question import Question
 
+if TYPE_CHECKING:
+    from hetldp_bounds.mechanisms import Mechanism
 
-def build(
-    finding: Finding, users: Privacy, question: Question, *, standard: bool = False
-) -> Mechanism:
-    """Return the mechanism of an upper bound's `finding`, set up for these users.
 
-    With `standard`, it takes data in standard form, and otherwise in their own units.
-    """
-    assert finding._bound and users.n
-    channel, sample = finding._channel, users._whole(users.n)
-    if (kind := channel.implementation or BY_NAME.get(channel.name)) is None:
-        raise MechanismError(f"{channel.name} has no implementation to run")
-    options = {**finding._bound.options, **finding._settings.chosen()}
-    options |= question.estimand.data_options(standard=standard)
-    for name in options.keys() - inspect.signature(kind).parameters.keys():
-        raise MechanismError(f"{channel.name} has no option {name}")
-    return kind(sample.eps, counts=sample.counts, **options)
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """A mechanism, its settings as keywords of its class, and its users at the ε that they run."""
+
+    channel: Channel
+    settings: Mapping[str, Any]
+    users: Privacy
+
+    @classmethod
+    def of(cls, finding: Finding, users: Privacy) -> Setup:
+        """Return what an upper bound's `finding` is proved for."""
+        assert finding._bound
+        return cls(
+            finding._channel, {**finding._bound.options, **finding._settings.chosen()}, users
+        )
+
+    def for_simulation(self, question: Question) -> Mechanism:
+        """Return the mechanism for data in standard form, and for the tiers that a bound sees."""
+        return self._built(self.users._whole(self.users.n or 0), question, standard=True)
+
+    def as_planned(self, question: Question) -> Mechanism:
+        """Return the mechanism for data in their own units, and for every tier, by rising ε."""
+        from hetldp_bounds.mechanisms import checks
+
+        users = self.users
+        assert users.counts is not None and users.n
+        eps = np.where(users.eps < checks.LEAST_EPS, 0, users.eps)[::-1]
+        counts, designs = users.counts[::-1], users._designs and users._designs[::-1]
+        rising = Sample(eps, counts / users.n, users.n, counts, designs=designs)
+        return self._built(rising, question, standard=False)
+
+    def _built(self, sample: Sample, question: Question, *, standard: bool) -> Mechanism:
+        import hetldp_bounds.mechanisms as package  # A plan alone does not load it.
+        from hetldp_bounds.mechanisms import BY_NAME, MechanismError
+
+        channel = self.channel
+        if (kind := channel.implementation or BY_NAME.get(channel.name)) is None:
+            raise MechanismError(f"{channel.name} has no implementation to run")
+        kind = getattr(package, kind) if isinstance(kind, str) else kind
+        options = {**self.settings, **channel.keywords(sample)}
+        options |= question.estimand.data_options(standard=standard)
+        for name in options.keys() - inspect.signature(kind).parameters.keys():
+            raise MechanismError(f"{channel.name} has no option {name}")
+        return kind(sample.eps, counts=sample.counts, **options)

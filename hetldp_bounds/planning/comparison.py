@@ -8,10 +8,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from hetldp_bounds.core.designs import Given
 from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.planning import deployment
 from hetldp_bounds.planning.findings import Deployment, Finding, Tier
-from hetldp_bounds.planning.preparation import available
+from hetldp_bounds.planning.preparation import available, fitting
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.solver import Solver
 from hetldp_bounds.planning.unknowns import ERROR, Unknown
@@ -46,6 +47,7 @@ class Comparison:
             bound
             for bound in available(question)
             if (bound.task, bound.side) == (question.catalog_task, "approximate")
+            and bound._answers(privacy._given)
         ]
         # The approximation is cheap, and tells every other search where to start.
         first = self._approximation(question.mechanism) or next(iter(self._approximations), None)
@@ -99,14 +101,17 @@ class Comparison:
         own = (b for b in self._approximations if b.mechanism == mechanism)
         return next(named, None) or next(own, None)
 
-    def ranked(self, side: str) -> list[Finding]:
-        """Return the findings on one side that give a number, best first."""
+    def ranked(self, side: str, *, for_design: bool = False) -> list[Finding]:
+        """Return the findings on one side that give a number, best first.
+
+        Lower bounds that hold only for the users' design count only with `for_design`.
+        """
         values = {
             bound: math.inf
             if self.solver.solve(bound).value == math.inf
             else self.unknown.of(found)
             for bound, found in self.findings.items()
-            if bound.side == side
+            if bound.side == side and (for_design or not bound._limits_a_design)
         }
         having = [bound for bound, value in values.items() if value is not None]
         having.sort(key=values.__getitem__, reverse=side == "lower")
@@ -137,6 +142,21 @@ class Comparison:
         return self._without_bound(
             "lower", nothing, "no lower bound in use rules anything out", covers=ANY.name
         )
+
+    @cached_property
+    def lower_for_design(self) -> Finding | None:
+        """The best lower bound for any analysis of an asymmetric design, if the users run one."""
+        if self.solver.privacy._given is not Given.YES_NO:
+            return None
+        return next(iter(self.ranked("lower", for_design=True)), self.lower)
+
+    def with_best_design(self) -> Comparison | None:
+        """Return the upper bounds for the same ε, if the users were free to run anything."""
+        if (users := self.solver.privacy)._given is Given.EPS:
+            return None
+        question = replace(self.question.without_mechanism(), max_bits=self.question.max_bits)
+        uppers = [bound for bound in fitting(question, Given.EPS) if bound.side == "upper"]
+        return Comparison(users._by_eps, question, uppers, self.unknown)
 
     @cached_property
     def upper(self) -> Finding:

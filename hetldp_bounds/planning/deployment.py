@@ -54,7 +54,7 @@ def tiers(users: Privacy, question: Question, weights: Array | None = None) -> t
         starts = np.append(0, np.searchsorted(users._cumulative, rows._cumulative[:-1]) + 1)
         shares = (np.add.reduceat(weights, starts) / weights.sum()).tolist()
     assert rows.counts is not None
-    columns = rows.eps.tolist(), rows._eps_to.tolist(), rows.counts.tolist(), shares
+    columns = rows.eps.tolist(), rows._eps_to.tolist(), rows.counts.tolist(), shares, rows._specs
     return tuple(Tier(*row) for row in zip(*columns, strict=True))[::-1]
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Any
 
+from hetldp_bounds.core.designs import Given
 from hetldp_bounds.display.words import probability, rounded
 from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.planning.comparison import Comparison
@@ -34,6 +35,7 @@ def explanation(plan: Plan, found: Comparison, users: Privacy) -> str:
         )
     elif found.unknown.is_count:
         sentences += size_sentences(f"{best.n:,} respondents", plan.necessary.n, found)
+        sentences += design_limit(plan.necessary_for_design)
     else:
         sentences.append(
             f"With {best.n:,} respondents, the target is proved to be met once every ε is "
@@ -49,6 +51,7 @@ def explanation(plan: Plan, found: Comparison, users: Privacy) -> str:
     options = {"task": question.task, "dim": question.dim, **changed}
     if question.mean_within == question.range:
         options.pop("mean_within", None)
+    options["channel"] = "FILE" if users._given is Given.MATRIX else None
     options["n"] = None if found.unknown.is_count else plan._users.n
     return " ".join([*sentences, *closing(plan.field, plan.assumptions, "plan", users, options)])
 
@@ -58,7 +61,11 @@ def design_sentence(users: Privacy, mechanism: str | None) -> str:
     eps, shares = users.eps[::-1].tolist(), users.shares[::-1].tolist()
 
     def level(value: float) -> str:
-        return "no privacy (a direct answer)" if value == float("inf") else f"ε = {value:.4g}"
+        if value < float("inf"):
+            return f"ε = {value:.4g}"
+        if users._designs:
+            return "ε = ∞ (some answer can give the truth away)"
+        return "no privacy (a direct answer)"
 
     if len(eps) == 1:
         levels = f"{level(eps[0])} for everyone"
@@ -73,10 +80,13 @@ def design_sentence(users: Privacy, mechanism: str | None) -> str:
             "respondents"
         )
     how = f", by {mechanism}," if mechanism else ""
-    design = f" (the survey design {users._typed})" if users._has_designs and users._typed else ""
+    named = users._typed or ", ".join(filter(None, users._specs[:_MOST_LISTED]))
+    kind = "its parameters are" if users._given is Given.BITS else "the survey design"
+    design = f" ({kind} {named})" if users._has_designs and named else ""
+    worst = " Each ε is the worst case over a yes and a no." * (users._given is Given.YES_NO)
     return (
         f"Each respondent randomizes their own answer{how} before it is recorded{design}. That "
-        f"gives local differential privacy, with {levels}."
+        f"gives local differential privacy, with {levels}.{worst}"
     )
 
 
@@ -95,6 +105,13 @@ def size_sentences(size: str, necessary: int | None, found: Comparison) -> list[
             "approximation)."
         )
     return sentences
+
+
+def design_limit(limit: Any) -> list[str]:
+    """Say how many respondents any analysis of an asymmetric design needs, given that finding."""
+    if not (limit and limit.n):
+        return []
+    return [f"No analysis of this design's answers can do with fewer than {limit.n:,}."]
 
 
 def _methods(found: Comparison) -> str:
@@ -144,8 +161,9 @@ def _as_typed(users: Privacy) -> str:
     """Return text for --eps that gives these users again, or else a file's place holder."""
     if users._typed or len(users.eps) > 4 * _MOST_LISTED:
         return users._typed or "FILE"
-    parts = zip(users.eps.tolist(), users._counts(int(users._cumulative[-1])).tolist(), strict=True)
-    return ",".join(f"{eps!r}:{count}" for eps, count in reversed(list(parts)))
+    counts = users._counts(int(users._cumulative[-1])).tolist()
+    parts = zip(users._specs, users.eps.tolist(), counts, strict=True)
+    return ",".join(f"{spec or repr(eps)}:{count}" for spec, eps, count in reversed(list(parts)))
 
 
 def _flags(options: Mapping[str, Any]) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Any
 from hetldp_bounds.channels.base import Channel, Settings
 from hetldp_bounds.core.json_data import public_fields
 from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.design_scope import DESIGN
 from hetldp_bounds.statements.scope import ANY, SCOPES, Scope
 
 
@@ -19,7 +20,8 @@ class Finding:
     One of the four was solved for. It is None, with a `reason`, where the bound gives no number.
     `parameters` are the values that the search chose, with the data scaled to [−1, 1] or the
     unit ball; among them are the mechanism's `weights`, `balance`, `shift` and `rows`. A lower
-    finding `covers` the protocols that are "non-interactive", that are "sequential", or "any".
+    finding `covers` the protocols that are "non-interactive", that are "sequential", or "any"; or
+    only the analyses of the users' own "design".
     """
 
     bound: str | None
@@ -46,7 +48,7 @@ class Finding:
     @property
     def _scope(self) -> Scope:
         """The protocols that a lower finding covers. One that rules nothing out covers them all."""
-        return SCOPES[self.covers] if self.covers else ANY
+        return DESIGN if self.covers == DESIGN.name else SCOPES[self.covers or ANY.name]
 
     @property
     def _channel(self) -> Channel:
@@ -66,12 +68,13 @@ class Finding:
 
 @dataclass(frozen=True)
 class Tier:
-    """The users from `eps` to `eps_to`, and their share of the estimate."""
+    """The users from `eps` to `eps_to`, their share of the estimate, and any asymmetric design."""
 
     eps: float
     eps_to: float
     count: int
     weight: float | None
+    design: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -217,7 +217,7 @@ def formula(
     for option in options.keys() & {"bound", "grade"}:
         raise InputError(f"--{option} chooses among bounds, but formula takes one by its name")
     bounds = _named(name, options.get("mechanism"))
-    if users is None:
+    if users is None and "channel" not in options:
         for option in [option for option in asked if option != "mechanism"][:1]:
             raise InputError(
                 f"--eps is missing, but --{option.replace('_', '-')} is for an example"
@@ -240,7 +240,7 @@ def formula(
 
 
 def _question(
-    bound: Bound, users: Users, n: int | None, options: dict[str, Any]
+    bound: Bound, users: Users | None, n: int | None, options: dict[str, Any]
 ) -> tuple[Privacy, Question]:
     """Check the question of an example, which is about a test if the bound is."""
     about_a_test, of_a_test = bound.task not in TASKS, HypothesisOptions.__annotations__.keys()
@@ -254,6 +254,7 @@ def _question(
         flag = option.replace("_", "-")
         raise InputError(f"--{flag} is for {kinds[0]}, but {bound.name} is about {kinds[1]}")
     if about_a_test:
+        assert users is not None
         return prepare_power(users, n, {"baseline": None, **options})[:2]
     return prepare(users, n, {"task": bound.task, **options})[:2]
 

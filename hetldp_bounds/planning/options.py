@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
+from numpy.typing import ArrayLike
+
 from hetldp_bounds.channels.base import Channel
 from hetldp_bounds.statements.bound import Bound
+
+# What `channel` takes: a file, or the matrix itself.
+MatrixLike = str | os.PathLike[str] | ArrayLike
 
 
 class QuestionOptions(TypedDict, total=False):
@@ -31,7 +37,8 @@ class QuestionOptions(TypedDict, total=False):
 
 def question_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Return those of a function's arguments that describe its question."""
-    return {name: arguments[name] for name in QuestionOptions.__annotations__ if name in arguments}
+    names = (*QuestionOptions.__annotations__, "channel")
+    return {name: arguments[name] for name in names if name in arguments}
 
 
 class HypothesisOptions(TypedDict, total=False):
@@ -49,3 +56,5 @@ class HypothesisOptions(TypedDict, total=False):
 
 class FormulaOptions(QuestionOptions, HypothesisOptions, total=False):
     """The question of a worked example, which is about an estimate or about a test."""
+
+    channel: MatrixLike | None

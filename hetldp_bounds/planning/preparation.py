@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.limits import LEAST_EPS, MOST_ROWS
-from hetldp_bounds.inputs.privacy import Privacy, as_privacy
+from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.inputs.text.numbers import Percentage
+from hetldp_bounds.planning.given import check_given, users_and_options
 from hetldp_bounds.planning.question import Question, ask
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.scope import SCOPES
@@ -22,10 +24,11 @@ def prepare(
     users: Any, n: int | None, options: Mapping[str, Any]
 ) -> tuple[Privacy, Question, list[Bound]]:
     """Return the users, scaled to n if that is given, the question, and the bounds to solve."""
-    population = as_privacy(users)
+    population, options = users_and_options(users, options)
     given = options.get("bound") or ()
     listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     question = ask(**{**options, "bound": ()})
+    check_given(population, question)
     known = {bound.name: bound for bound in available(question)}
     named = list(dict.fromkeys(b if isinstance(b, Bound) else lookup(b, known) for b in listed))
     question = replace(
@@ -39,8 +42,19 @@ def prepare(
     for bound in named:
         if flag := _clash(bound, question):
             raise InputError(f"--bound {bound.name} does not go with {flag}")
-    fitting = [b for b in known.values() if b.grade != "rate" and not _clash(b, question)]
-    return sample, question, [bound for bound in named or fitting if bound.side != "approximate"]
+    chosen = named or fitting(question, population._given)
+    return sample, question, [bound for bound in chosen if bound.side != "approximate"]
+
+
+def fitting(question: Question, given: Given) -> list[Bound]:
+    """Return the bounds that are solved unless some are named."""
+
+    def is_wanted(bound: Bound) -> bool:
+        optional = bound.channel and bound.channel.on_request and given is Given.EPS
+        return bound._answers(given) and not (optional and question.mechanism is None)
+
+    searched = (bound for bound in available(question) if bound.grade != "rate")
+    return [bound for bound in searched if is_wanted(bound) and not _clash(bound, question)]
 
 
 def available(question: Question) -> list[Bound]:
@@ -80,7 +94,8 @@ def _clash(bound: Bound, question: Question) -> str | None:
 def doubts(users: Privacy, question: Question, options: Mapping[str, Any]) -> Iterable[str]:
     """Yield a warning for each way in which the question may not be the one that was meant."""
     yield from users.warnings
-    if users._has_designs and (warning := question.estimand.yes_no_warning(**options)):
+    yes_or_no = users._has_designs and users._given is not Given.BITS
+    if yes_or_no and (warning := question.estimand.yes_no_warning(**options)):
         yield warning
     # On [0, 1] and [−1, 1], and in the unit ball, a percentage has its usual meaning.
     if question.unit in (0.5, 1):

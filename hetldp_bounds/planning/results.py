@@ -5,24 +5,38 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from hetldp_bounds.core.designs import Given
+from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.json_data import plain
 from hetldp_bounds.display.blocks import Block
 from hetldp_bounds.display.result import Result
 from hetldp_bounds.display.words import assumes, probability, rounded
 from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.planning import tables
+from hetldp_bounds.planning.building import Setup
 from hetldp_bounds.planning.fieldwork import Fieldwork
 from hetldp_bounds.planning.findings import Deployment, Finding, Miss, Tier
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.unknowns import MISS_CHANCE, Unknown
 
+if TYPE_CHECKING:
+    from hetldp_bounds.mechanisms import Mechanism
+
+# Of the JSON that `estimate --plan` reads. Release 0.1.0 printed none, and counts as 1.
+PLAN_VERSION = 2
+FOR_DESIGN = "for this design"
+
 
 def describe(users: Privacy, *, proportions: bool = False) -> str:
     """Say who the users are, and what was read. A plan takes them as `proportions`."""
+    if matrix := users._designs and users._designs.matrix:
+        about = f"Each runs {matrix.source}, whose ε is {matrix.eps:.6g} (exact)."
+        return f"{describe(users._by_eps, proportions=proportions)}\n{about}"
     if proportions and len(users.eps) == 1 and not users.source:
-        return f"ε: {users.eps[0]:g} for every user."
+        design = f", by {users._specs[0]}" if users._designs else ""
+        return f"ε: {users.eps[0]:g} for every user{design}."
     count = "" if users.n is None else f" ({users.n:,} user{'s' * (users.n != 1)})"
     count += ", as proportions" * (proportions and users.n is not None)
     return f"ε: {users}{count}." + (f"\nRead {users.source}" if users.source else "")
@@ -31,7 +45,17 @@ def describe(users: Privacy, *, proportions: bool = False) -> str:
 def echo(question: Question, users: Privacy) -> dict[str, Any]:
     """Return the "question" of a JSON answer."""
     about = {"eps": str(users), "n": users.n, "read": users.source, "subject": question.subject()}
-    return {**about, **plain(question)}
+    matrix = users._designs and users._designs.matrix
+    channel = matrix and {name: getattr(matrix, name) for name in ("chances", "items", "reports")}
+    return {**about, **plain(question), "channel": plain(channel)}
+
+
+def saving(users: Privacy, own: float | None, best: float | None, shown: str, who: str) -> str:
+    """Say what the best design or mechanism at the same ε reaches, which is written `shown`."""
+    which = "symmetric design" if users._given is Given.YES_NO else f"best mechanism, {who},"
+    direct = " (where inf is a direct answer)" * math.isinf(users.eps[0])
+    less = f", which is {1 - best / own:.1%} less" if own and best and best < own else ""
+    return f"At the same ε{direct}, the {which} reaches {shown} (proved){less}."
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -39,8 +63,10 @@ class _Answer(Result):
     question: Question
     _users: Privacy
     _unknown: Unknown = field(compare=False)
+    _setup: Setup | None = field(default=None, compare=False)
     _show_all: bool = False
     approximate: Finding
+    with_best_design: Finding | None = None
     tiers: tuple[Tier, ...]
     mechanisms: tuple[Deployment, ...]
     bounds: tuple[Finding, ...]
@@ -51,11 +77,40 @@ class _Answer(Result):
     def to_dict(self) -> dict[str, Any]:
         return {**super().to_dict(), "question": echo(self.question, self._users)}
 
+    def mechanism(self) -> Mechanism:
+        """Return the best mechanism as an object of `mechanisms`, set up as this answer needs.
+
+        Its users are those of `tiers`, in that order, at the ε at which they are to run.
+
+        Examples
+        --------
+        >>> import hetldp_bounds as hb
+        >>> hb.plan("inf", error=0.05, task="proportion").mechanism()
+        <RandomizedResponse: n=401, tiers=1>
+        """
+        from hetldp_bounds.mechanisms import MechanismError
+
+        if self._setup is None:
+            raise InputError(
+                "there is no mechanism to run: no users are needed, or none are enough"
+            )
+        try:
+            return self._setup.as_planned(self.question)
+        except MechanismError as error:
+            raise InputError(f"the mechanism cannot be built: {error}") from None
+
+    def _saving(self, best: Finding) -> list[str]:
+        other, of = self.with_best_design, self._unknown.of
+        if not (other and other.mechanism and of(other)):
+            return []
+        shown = f"{self._unknown.noun} = {rounded(of(other), 'upper')}"
+        return [saving(self._users, of(best), of(other), shown, other.mechanism)]
+
     def _details(
         self, best: Finding, remarks: list[str], more: Sequence[Block] = ()
     ) -> list[Block]:
         """Return what follows the bracket: remarks, the tiers, what to deploy, the assumptions."""
-        unknown, remarks = self._unknown, [*remarks, *self.notes]
+        unknown, remarks = self._unknown, [*remarks, *self._saving(best), *self.notes]
         blocks: list[Block] = ["\n".join(remarks)] if remarks else []
         blocks += more
         if self.tiers:
@@ -81,6 +136,10 @@ class Plan(_Answer):
     solved_for : {"n", "scale"}
     necessary, approximate, sufficient : Finding
         No protocol does with less than `necessary`, and the best mechanism does with `sufficient`.
+    necessary_for_design : Finding or None
+        For an asymmetric design: no analysis of its answers does with less.
+    with_best_design : Finding or None
+        For such a design, for RAPPOR or for a matrix: what the best mechanism needs at the same ε.
     with_optimal_weights : Finding or None
         With population weights, what would suffice without them.
     tiers : tuple of Tier
@@ -97,14 +156,18 @@ class Plan(_Answer):
 
     solved_for: str
     necessary: Finding
+    necessary_for_design: Finding | None = None
     sufficient: Finding
     with_optimal_weights: Finding | None
     field: Fieldwork | None = None
     explanation: str | None = None
 
+    def to_dict(self) -> dict[str, Any]:
+        return {"version": PLAN_VERSION, **super().to_dict()}
+
     def _blocks(self) -> list[Block]:
         question, counting = self.question, self._unknown.is_count
-        roles = {name: getattr(self, name) for name in ("necessary", "approximate", "sufficient")}
+        roles = _roles(self, "necessary", "sufficient")
         asked = (
             f"{'How many users' if counting else 'What factor on every ε'} does it take to "
             f"estimate {question.subject()},\nso that the {question.error_kind()} is below "
@@ -124,6 +187,12 @@ class Plan(_Answer):
             ratio = rounded(best.n / self.necessary.n, "upper")
             limit = self.necessary._scope.sentence("does with fewer than necessary")
             yield f"{limit} Sufficient is {ratio} times that."
+        if unknown.is_count and (own := self.necessary_for_design) and own.n and best.n:
+            ratio = rounded(best.n / own.n, "upper")
+            yield (
+                f"No analysis of this design's answers does with fewer than {own.n:,}. "
+                f"Sufficient is {ratio} times that."
+            )
         scaled = any(1e-20 < tier.eps < math.inf for tier in self.tiers)
         if unknown.changes_eps and best.scale and not scaled:
             yield "Any factor will do: the target is met without the users of finite ε."
@@ -144,18 +213,21 @@ class Bounds(_Answer):
     ----------
     lower, upper : Finding
         No protocol has a smaller error than `lower`, and the best mechanism reaches `upper`.
+    lower_for_design : Finding or None
+        For an asymmetric design: no analysis of its answers has a smaller error.
     miss : Miss or None
         If an error was asked about, the chance of one that large.
     """
 
     n: int
     lower: Finding
+    lower_for_design: Finding | None = None
     upper: Finding
     miss: Miss | None
 
     def _blocks(self) -> list[Block]:
         question = self.question
-        roles = {name: getattr(self, name) for name in ("lower", "approximate", "upper")}
+        roles = _roles(self, "lower", "upper")
         blocks: list[Block] = [
             f"How small is the {question.error_kind()} in {question.subject()},\n"
             f"with probability at least {probability(question.beta)}?\n{describe(self._users)}",
@@ -165,6 +237,17 @@ class Bounds(_Answer):
             title = f"The chance of an error of {question.error:.15g} or more"
             blocks.append(tables.bracket(MISS_CHANCE, vars(self.miss), title))
         return [*blocks, *self._details(self.upper, _reasons(lower=self.lower, upper=self.upper))]
+
+
+def _roles(answer: _Answer, lower: str, upper: str) -> dict[str, Finding]:
+    """Return the rows of the bracket, given the names of its two ends."""
+    own = getattr(answer, f"{lower}_for_design")
+    return {
+        lower: getattr(answer, lower),
+        **({f"{lower} {FOR_DESIGN}": own} if own else {}),
+        "approximate": answer.approximate,
+        upper: getattr(answer, upper),
+    }
 
 
 def _reasons(**findings: Finding) -> list[str]:

@@ -56,11 +56,15 @@ class Solver:
     def users(self, bound: Bound, most: int | None = None, scale: float = 1) -> Privacy:
         """Return the users as `bound` takes them: scaled, then binned on its safe side."""
         most, up = min(filter(None, (most, bound.tiers)), default=None), bound.side == "lower"
+        privacy = self.privacy._by_eps if bound._uses_eps_alone else self.privacy
         if scale != 1:
-            return self.privacy.scaled(scale)._binned(most, up=up, dim=self.question.dim or 1)
-        if (most, up) not in self._users:
-            self._users[most, up] = self.privacy._binned(most, up=up, dim=self.question.dim or 1)
-        return self._users[most, up]
+            return privacy.scaled(scale)._binned(most, up=up, dim=self.question.dim or 1)
+        if (key := (privacy, most, up)) not in self._users:
+            users = privacy._binned(most, up=up, dim=self.question.dim or 1)
+            # One design need not tell more than another, so a smaller n is covered tier by tier.
+            covering = bound._limits_a_design and self.unknown.is_count
+            self._users[key] = replace(users, _covers_fewer=True) if covering else users
+        return self._users[key]
 
     def case(
         self,

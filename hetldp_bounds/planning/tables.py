@@ -8,13 +8,15 @@ from hetldp_bounds.display.blocks import Table
 from hetldp_bounds.display.words import eps_span, rounded
 from hetldp_bounds.planning.findings import Deployment, Finding, Tier
 from hetldp_bounds.planning.unknowns import Unknown
+from hetldp_bounds.statements.design_scope import DESIGN
 
 _MOST_ROWS = 12
 
 
 def bracket(unknown: Unknown, roles: Mapping[str, Finding], title: str = "") -> Table:
-    """Return the lower finding, any approximate one, and the upper one, in that order."""
-    low, *_, high = (unknown.of(finding) for finding in roles.values())
+    """Return the lower findings, any approximate one, and the upper one, in that order."""
+    *lows, high = (unknown.of(f) for f in roles.values() if f.side != "approximate")
+    low = lows[-1]
 
     def shown(finding: Finding) -> bool:
         # An approximation that lies outside the proved bracket is known to be wrong.
@@ -44,7 +46,8 @@ def every_bound(findings: Iterable[Finding], unknown: Unknown) -> Table:
             f.side,
             f.grade or "",
             rounded(unknown.of(f), f.side),
-            f.reason or f.status + ", vacuous" * f.vacuous,
+            f.reason
+            or f.status + ", vacuous" * f.vacuous + ", for the design" * (f._scope is DESIGN),
         ]
         for f in sorted(findings, key=lambda f: (f.side, unknown.of(f) is None, unknown.of(f)))
     ]
@@ -54,12 +57,15 @@ def every_bound(findings: Iterable[Finding], unknown: Unknown) -> Table:
 def tiers(listed: Sequence[Tier], *, weighted: bool) -> Table:
     """Return the tiers. Many of them are merged into a few rows."""
     total, size = sum(tier.count for tier in listed), -(-len(listed) // _MOST_ROWS)
+    named = size == 1 and any(tier.design for tier in listed)
     rows = []
     for group in (listed[i : i + size] for i in range(0, len(listed), size)):
         low, high, count = group[0].eps, group[-1].eps_to, sum(tier.count for tier in group)
         weight = f"{sum(tier.weight or 0 for tier in group):.1%}" if weighted else "–"
         rows.append([eps_span(low, high), rounded(count), f"{count / total:.1%}", weight])
-    return Table("Tiers", ["ε", ">users", ">share of users", ">share of estimate"], rows)
+        rows[-1] += [group[0].design or "symmetric"] * named
+    columns = ["ε", ">users", ">share of users", ">share of estimate", *["design"] * named]
+    return Table("Tiers", columns, rows)
 
 
 def mechanisms(title: str, deployments: Iterable[Deployment], unknown: Unknown) -> Table:
@@ -75,9 +81,10 @@ def mechanisms(title: str, deployments: Iterable[Deployment], unknown: Unknown) 
 def _settings_cell(deployment: Deployment) -> str:
     """Write the settings that differ from the defaults, and then those of each tier."""
     clients, shared = deployment.clients, deployment._settings.not_default()
-    shared = {name: value for name, value in shared.items() if name not in clients[0]}
+    too_many = len(clients) > _MOST_ROWS // 2
+    shared = {name: value for name, value in shared.items() if too_many or name not in clients[0]}
     lines = [_listed(shared)] if shared else []
-    if len(clients) > _MOST_ROWS // 2:
+    if too_many:
         how = "its own ε" if deployment.own_eps else "the ε of its row"
         return "\n".join([*lines, f"each client runs at {how}: see --json"])
     for row in clients:

@@ -11,7 +11,7 @@ import numpy as np
 
 from hetldp_bounds.channels.registry import channels_for
 from hetldp_bounds.core import checks
-from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.keywords import public
 from hetldp_bounds.core.limits import MOST_ROWS
 from hetldp_bounds.display.words import rounded
@@ -48,6 +48,7 @@ def mechanisms_data(users: Users, **options: Unpack[MapOptions]) -> PlotData:
     if not over_dim:
         layout.refuse("mechanisms", "unless d is open: a vector or histogram, no --dim", dims=dims)
     privacy, question, bounds = prepare(users, None, {**options, "dim": 2} if over_dim else options)
+    _refuse_designs("mechanisms", privacy)
     question = replace(question, error=question.error or layout.usual_target(question))
     base, x_label, mark = layout.eps_axis(privacy)
     ds: list[Any] = [question.dim]
@@ -97,6 +98,13 @@ def mechanisms_data(users: Users, **options: Unpack[MapOptions]) -> PlotData:
     )
 
 
+def _refuse_designs(kind: str, users: Privacy) -> None:
+    for spec in filter(None, users._specs):
+        raise InputError(
+            f"the plot {kind} changes what the users run, but {quoted(spec)} fixes that: give its ε"
+        )
+
+
 def _leaders(best: Sequence[Point]) -> list[str]:
     """Say which mechanism wins along each stretch of the axis."""
     stretches = []
@@ -113,6 +121,7 @@ def heterogeneity_data(users: Users, **options: Unpack[StudyOptions]) -> PlotDat
     n, progress = options.pop("n", None), options.pop("progress", None)
     layout.refuse("heterogeneity", "which compares the weights", weights=options.get("weights"))
     privacy, question, bounds, unknown = _one_study("heterogeneity", users, n, options)
+    _refuse_designs("heterogeneity", privacy)
     uppers = [bound for bound in bounds if bound.side == "upper"]
     won = []
 

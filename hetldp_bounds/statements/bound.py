@@ -14,6 +14,7 @@ from hetldp_bounds.channels.base import Channel
 from hetldp_bounds.channels.registry import CHANNELS, channels_for
 from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
+from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.display.notebook import as_markdown
 from hetldp_bounds.statements.claim import Choice, Claim, Values
@@ -53,6 +54,9 @@ class Bound:
         The protocols that a lower bound covers.
     retired : bool
         Whether another bound does as well, so that this one is solved only when it is named.
+    takes : tuple of Given
+        What a question may fix of its users' channels, if the bound is to answer it. A lower bound
+        for users with only an ε covers whatever they run, and so answers every question.
     family : callable or None
         ``family(case, parameters)`` returns the hard family of a lower bound, for `validate`.
     examples : tuple of mapping
@@ -95,6 +99,7 @@ class Bound:
     options: Choice = field(default_factory=dict)
     scope: Scope = NON_INTERACTIVE
     retired: bool = False
+    takes: tuple[Given, ...] = (Given.EPS,)
     family: Callable[[Case, Choice], Family] | None = None
     examples: tuple[Mapping[str, Any], ...] = ()
 
@@ -173,8 +178,23 @@ class Bound:
         """The relation that the bound's numbers come from, for every question."""
         return self.derivation._statement(_RELATIONS[self.side])
 
+    @property
+    def _uses_eps_alone(self) -> bool:
+        """Whether the bound holds whatever the users run, so that it is told only their ε."""
+        return not self.mechanism and Given.EPS in self.takes
+
+    @property
+    def _limits_a_design(self) -> bool:
+        """Whether it is a lower bound for the users' own design, and not for every protocol."""
+        return self.side == "lower" and not self._uses_eps_alone
+
+    def _answers(self, given: Given) -> bool:
+        return self._uses_eps_alone or given in self.takes
+
     def _objection(self, case: Case) -> str | None:
         """Return why the bound says nothing about `case`, or None if it applies."""
+        if not self._answers(case.sample.given):
+            return f"needs {self.takes[0].value}"
         if self.mechanism and case.sample.uninformative:
             return "needs a user with ε above 0"
         if self.mechanism and case.equal_weights and not self.equal_weights:

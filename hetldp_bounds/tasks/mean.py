@@ -82,10 +82,11 @@ class Mean(Task):
 
 
 def two_valued(case: Case) -> list[Distribution]:
-    """Return data at the two ends of the range, with a mean at the middle and at each end."""
+    """Return data at the two ends of the range, with the hardest mean and one at each end."""
     low, high = case.within
-    # A mean and its mirror image have the same errors.
-    means = {abs(mean): mean for mean in (min(max(0.0, low), high), low, high)}
+    tried = (min(max(case.sample.hardest_mean(), low), high), low, high)
+    # In a symmetric design, a mean and its mirror image have the same errors.
+    means = {mean if case.sample.designs else abs(mean): mean for mean in tried}
     return [TwoValued(mean) for mean in means.values()]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hetldp_bounds.core.checks import one_of, whole
-from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.json_data import plain
 from hetldp_bounds.core.keywords import public
 from hetldp_bounds.core.limits import MOST_SEED
@@ -17,8 +17,13 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.display.blocks import Block, Table
 from hetldp_bounds.display.result import Result
 from hetldp_bounds.display.words import assumes, rounded
+from hetldp_bounds.inputs.decoding import decoded
+from hetldp_bounds.inputs.files.matrices import read_matrix
+from hetldp_bounds.inputs.text.designs import DesignCodes
+from hetldp_bounds.inputs.text.tiers import parse_eps
 from hetldp_bounds.mechanisms import (
     BY_NAME,
+    Matrix,
     Mechanism,
     MechanismError,
     Projection,
@@ -26,6 +31,8 @@ from hetldp_bounds.mechanisms import (
     probes,
     scalar,
 )
+from hetldp_bounds.planning.given import channel_for
+from hetldp_bounds.planning.options import MatrixLike
 from hetldp_bounds.validation.tally import at_least
 
 LEVEL = 1e-6
@@ -109,9 +116,10 @@ class Audit(Result):
 
 @public()
 def audit(
-    mechanism: str | Mechanism | ArrayLike,
+    mechanism: str | Mechanism | ArrayLike | None = None,
     *,
-    eps: float,
+    eps: float | str,
+    channel: MatrixLike | None = None,
     dim: int | None = None,
     seed: int = 0,
     draws: int | None = None,
@@ -123,8 +131,10 @@ def audit(
     mechanism : str, Mechanism or array_like
         A mechanism's name; a mechanism, whose tier of largest ε is audited; or a channel matrix,
         with one row of chances for each input.
-    eps : float
-        The ε claimed. A named mechanism is built with it.
+    eps : float or str
+        The ε claimed, or a design that has it. A named mechanism is built with it.
+    channel : path or matrix, optional
+        In place of `mechanism`: a matrix as `plan` takes it, whose sampler is tested too.
     dim : int, optional
         The dimension or number of items, for a named mechanism that has one.
     draws : int, optional
@@ -136,17 +146,37 @@ def audit(
     >>> round(found.actual, 4), found.holds
     (1.0986, False)
     """
+    if (mechanism is None) == (channel is None):
+        raise InputError("an audit takes either --mechanism or --channel")
+    options: dict[str, Any] = {}
+    if isinstance(eps, str):
+        eps, options = _claim_in(eps, mechanism)
     try:
+        if channel is not None:
+            mechanism = Matrix(math.inf, chances=read_matrix(channel).chances)
         claimed = abs(checks.number(eps, "--eps", 0, math.inf))
         seed = whole(seed, "--seed", 0, MOST_SEED)
         dim = None if dim is None else whole(dim, "--dim", 1, 2**62)
         draws = None if draws is None else whole(draws, "--draws", 3, MOST_DRAWS)
         if isinstance(mechanism, str):
-            mechanism = _build(mechanism, claimed, dim)
+            mechanism = _build(mechanism, claimed, dim, options)
+        assert mechanism is not None
         return _audit(mechanism, claimed, dim, seed, draws)
     except MechanismError as error:
         # A mechanism names its own arguments, which here came from flags.
         raise InputError(re.sub(r"^(?=(eps|dim) is)", "--", str(error))) from None
+
+
+def _claim_in(text: str, mechanism: object) -> tuple[float, dict[str, Any]]:
+    """Return the ε in some text, and what the mechanism must be told of a design there."""
+    codes = DesignCodes()
+    if (eps := parse_eps(text, "--eps", codes)) >= 0:
+        return eps, {}
+    _, (eps,), designs = decoded(np.array([eps]), codes.designs)
+    runner = channel_for(designs.given).name
+    if not (isinstance(mechanism, str) and mechanism == runner):
+        raise InputError(f"--eps is {quoted(text)}, which is run by --mechanism {runner}")
+    return eps, {"chances": designs.chances()}
 
 
 def _audit(
@@ -187,14 +217,14 @@ def _audit(
     )
 
 
-def _build(name: str, eps: float, dim: int | None) -> Mechanism:
+def _build(name: str, eps: float, dim: int | None, options: dict[str, Any]) -> Mechanism:
     kind: Any = BY_NAME[one_of(name, BY_NAME, "--mechanism")]
     if issubclass(kind, scalar.ScalarMechanism):
-        return kind(eps)
+        return kind(eps, **options)
     if dim is None:
         raise InputError(f"--mechanism {name} needs --dim, the dimension or the number of items")
     # The default matrix for a single user can be one row, which may not tell two items apart.
-    return kind(eps, dim=dim, rows=256) if kind is Projection else kind(eps, dim=dim)
+    return kind(eps, dim=dim, **({"rows": 256} if kind is Projection else options))
 
 
 def _log_matrix(matrix: object) -> Array:

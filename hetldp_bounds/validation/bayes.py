@@ -1,7 +1,7 @@
 """Randomized response with the Bayes estimator, on the scalar hard families.
 
 On ±1 data every private channel is a post-processing of randomized response, so no protocol misses
-less often than this one.
+less often than this one. Users who run an asymmetric design send its reports instead.
 """
 
 from __future__ import annotations
@@ -20,15 +20,17 @@ class _Reports(Experiment):
     mechanism = "rr"
 
     def __init__(self, sample: Sample) -> None:
-        self._eta, self._counts = sample.eta, np.asarray(sample.counts, np.int64)
+        coins, self._counts = sample.coins, np.asarray(sample.counts, np.int64)
+        # A report's mean is lean + eta·θ.
+        self._eta, self._lean = coins.lift, coins.q - coins.not_p
 
     def _chances(self, means: Array) -> Array:
         """Return the chance of the report 1, by mean and tier."""
-        return (1 + self._eta * means[:, None]) / 2
+        return np.clip((1 + self._lean + self._eta * means[:, None]) / 2, 0, 1)
 
     def _log_ratios(self, base: Array, step: Array) -> tuple[Array, Array]:
         """Return what a report 1, and a report −1, says for the mean base + step against base."""
-        level, rise = self._eta * base[:, None], self._eta * step[:, None]
+        level, rise = self._lean + self._eta * base[:, None], self._eta * step[:, None]
         with np.errstate(divide="ignore"):
             one, other = (
                 np.log1p(np.maximum(sign * rise / np.maximum(1 + sign * level, 1e-300), -1))

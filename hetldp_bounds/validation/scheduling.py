@@ -11,7 +11,7 @@ from typing import Any, get_args
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.mechanisms import MechanismError
-from hetldp_bounds.planning.building import build
+from hetldp_bounds.planning.building import Setup
 from hetldp_bounds.planning.comparison import Comparison
 from hetldp_bounds.planning.deployment import deployed
 from hetldp_bounds.planning.findings import Finding
@@ -92,7 +92,7 @@ def _uppers(
     sample = users._whole(users.n or 0)
     cases = [question.case(sample, f.error or 0, f.beta or 0) for f in findings]
     try:
-        mechanism = build(findings[0], users, question, standard=True)
+        mechanism = Setup.of(findings[0], users).for_simulation(question)
         experiments = list(worst_cases(mechanism, cases, question, tilt=tilt))
     except MechanismError as error:
         for bound, finding in zip(group, findings, strict=True):
@@ -116,7 +116,8 @@ def _lower(comparison: Comparison, bound: Bound) -> PlannedCheck:
     family = bound.family(case, finding.parameters)
     if not isinstance(family, get_args(Family)):
         return PlannedCheck(finding, reason="its hard family is of no kind that validate knows")
-    users = solver.privacy._binned(_PROTOCOL_TIERS, up=False, dim=case.dim)
+    users = solver.privacy if bound._limits_a_design else solver.privacy._by_eps
+    users = users._binned(_PROTOCOL_TIERS, up=False, dim=case.dim)
     sample = users._whole(users.n or 0)
     try:
         experiments = best_protocol(family, sample, case.beta < RARE)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hetldp_bounds.channels import rr
 from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.groups import PowerCase
@@ -56,8 +57,11 @@ class SimulatedTest(Experiment):
     ) -> None:
         self.distribution, self._null_holds = name, null_holds
         self._counts = case.sample.most.astype(np.int64)
-        run = RandomizedResponse(case.sample.eps, low=0, high=1)
-        self._chances = np.exp([run.log_density(np.ones(run.n), np.full(run.n, f)) for f in truth])
+        run = RandomizedResponse(case.sample.eps, low=0, high=1, **rr.CHANNEL.keywords(case.sample))
+        # If yes and no were swapped, the case's frequencies are of no, and so are its counts.
+        counted, values = (-1, 1 - np.array(truth)) if case.swapped else (1, truth)
+        reports = np.full(run.n, counted)
+        self._chances = np.exp([run.log_density(reports, np.full(run.n, f)) for f in values])
         null = (case.frequencies[0], case.complements[0]) if case.groups == 1 else None
         self._test = Criterion(case.level, ("up",), null)
         self._studies = [
@@ -197,6 +201,6 @@ def _planned(comparison: Comparison, question: PowerQuestion) -> Iterator[Planne
         size = replace(best, bound=None, beta=question.level, mechanism="rr")
         yield PlannedCheck(size, simulation([common] * case.groups, null_holds=True), claim="size")
     parts = simulation([baseline, alternative][-case.groups :], null_holds=False)
-    for finding in (best, comparison.lower):
+    for finding in (best, comparison.lower_for_design or comparison.lower):
         if finding.bound:
             yield PlannedCheck(finding, parts, claim="type II error")

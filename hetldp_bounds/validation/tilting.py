@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import expit, logit, logsumexp, ndtri
 
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.mechanisms import Laplace, Mechanism
+from hetldp_bounds.mechanisms import Laplace, Mechanism, RandomizedResponse
 from hetldp_bounds.validation.experiments import Draws, Experiment
 
 
@@ -36,9 +36,12 @@ class ScalarSums(Experiment):
         self._counts, weights = mechanism.counts, mechanism.weights
         if isinstance(mechanism, Laplace):
             kept, self._noise = np.ones(len(weights)), weights * mechanism.scale
+            self._chance = (1 + means) / 2
         else:
-            kept, self._noise = np.tanh(mechanism.eps / 2), np.zeros(len(weights))
-        self._chance, self._step = (1 + kept * means) / 2, 2 * weights / kept
+            assert isinstance(mechanism, RandomizedResponse)
+            kept, self._noise = mechanism._eta, np.zeros(len(weights))
+            self._chance = np.clip((1 + mechanism._lean + kept * means) / 2, 0, 1)
+        self._step = 2 * weights / kept
         # The target counts every user alike, so other weights are biased where means differ.
         self._bias = float((self._counts * (weights - 1 / mechanism.n)) @ (means - means[0]))
         self._tilts = np.array([0.0, *self._ladder(claims, 1), *self._ladder(claims, -1)])

@@ -14,7 +14,7 @@ from hetldp_bounds.core.limits import MOST_SEED
 from hetldp_bounds.inputs.privacy import Users
 from hetldp_bounds.planning.comparison import Comparison, Progress
 from hetldp_bounds.planning.notes import assumptions
-from hetldp_bounds.planning.options import question_options
+from hetldp_bounds.planning.options import MatrixLike, question_options
 from hetldp_bounds.planning.preparation import counted, prepare
 from hetldp_bounds.planning.unknowns import ERROR, MISS_CHANCE
 from hetldp_bounds.statements.bound import Bound
@@ -33,7 +33,7 @@ _MOST_FOR_A_QUANTILE = 4e8
 
 @public()
 def validate(
-    users: Users,
+    users: Users | None = None,
     *,
     n: int | None = None,
     error: float | None = None,
@@ -51,6 +51,7 @@ def validate(
     max_bits: int | None = None,
     weights: str = "optimal",
     interaction: str = NON_INTERACTIVE.name,
+    channel: MatrixLike | None = None,
     baseline: float | None = None,
     alternative: float | None = None,
     groups: int | None = None,
@@ -74,7 +75,7 @@ def validate(
 
     Parameters
     ----------
-    users, n, error, and the options from task to interaction
+    users, n, error, and the options from task to channel
         As for `bounds`. With `error`, each bound's chance of an error that large is checked.
     baseline, and the options from alternative to direction
         As for `power`. With them, the size and the power of that test are checked instead.
@@ -105,6 +106,8 @@ def validate(
     machines = Machines(workers, executor, scheduler)
 
     if test:
+        if users is None or channel is not None:
+            raise InputError("--baseline asks about a test, which takes --eps and not --channel")
         return validate_test(users, n, test, options, trials, seed, machines, progress)
 
     privacy, question, chosen = prepare(users, n, {**options, "task": task or DEFAULT_TASK})

@@ -81,27 +81,28 @@ def _two_valued(
         yield trial(np.where(heavy, high, low), everyone, "tiers at both ends")
     if tiers == 1 and isinstance(mechanism, RandomizedResponse | vector.CapMechanism):
         for index, case in enumerate(cases):
-            if (edge := worst_breakpoint(mechanism.n, mechanism.eps[0], case)) is not None:
+            if (edge := worst_breakpoint(mechanism.n, case)) is not None:
                 yield trial(edge, [index], "worst breakpoint")
 
 
-def worst_breakpoint(users: int, eps: float, case: Case) -> float | None:
+def worst_breakpoint(users: int, case: Case) -> float | None:
     """Return the mean that misses most, of those exactly t from a value of one tier's estimate.
 
-    The miss chance jumps there. In a large study only those nearest 0 are tried.
+    The miss chance jumps there. In a large study only those nearest the hardest are tried.
     """
-    eta, (low, high) = np.tanh(eps / 2), case.within
-    gap, centre = eta * case.t / 2, (1 + eta * min(max(0.0, low), high)) / 2
+    coins, (low, high) = case.sample.coins, case.within
+    eta, lean = coins.lift[0], coins.q[0] - coins.not_p[0]
+    gap, centre = eta * case.t / 2, (1 + lean + eta * min(max(-lean / eta, low), high)) / 2
     found, near = [], 1024 if users <= 10**6 else 4
     for side in (1, -1):
         counts = np.round(users * (centre + side * gap)) + np.arange(-near, near)
         counts = counts[(counts >= 0) & (counts <= users)]
-        found.append((2 * counts - users) / (users * eta) - side * case.t)
+        found.append((2 * counts - users * (1 + lean)) / (users * eta) - side * case.t)
     means = np.concatenate(found)
     means = means[(means >= low) & (means <= high)]
     if not means.size:
         return None
-    p, reach = (1 + eta * means) / 2, users * eta * threshold(case.t) / 2
+    p, reach = np.clip((1 + lean + eta * means) / 2, 0, 1), users * eta * threshold(case.t) / 2
     below, above = np.floor(users * p - reach), np.ceil(users * p + reach)
     misses = at_least(above, users, p) + at_least(users - below, users, 1 - p)
     return float(means[np.argmax(misses)])

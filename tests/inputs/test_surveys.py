@@ -87,5 +87,5 @@ def test_the_command(run):
     assert "forced(0.4)" in out and "Roll a 10-sided die" in out
     assert json.loads(run("design --eps ln(3) --json")[1]) == design(eps="ln(3)").to_dict()
     assert "No device" in run("design --eps 0.01")[1]
-    status, out, err = run("design forced(0.7,0.2,0.1)")
-    assert (status, out) == (2, "") and "symmetric" in err
+    status, out, err = run("design forced(0.7,0.2,0.2)")
+    assert (status, out) == (2, "") and "sum to 1.1" in err

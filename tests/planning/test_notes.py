@@ -7,8 +7,9 @@ from hetldp_bounds.channels.registry import CHANNELS
 from tests.common import strict_json
 
 
-@pytest.mark.parametrize("channel", CHANNELS.values(), ids=lambda channel: channel.name)
-def test_the_approximation_is_for_the_mechanism_shown(channel):
+@pytest.mark.parametrize("name", hb.mechanisms.BY_NAME)
+def test_the_approximation_is_for_the_mechanism_shown(name):
+    channel = CHANNELS[name]
     dim = {} if channel.task == "mean" else {"dim": 50}
     found = hb.plan("2", error=0.01, task=channel.task, mechanism=channel.name, **dim)
     assert found.approximate.mechanism == found.sufficient.mechanism == channel.name

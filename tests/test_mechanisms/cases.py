@@ -6,8 +6,8 @@ from mechanisms import BY_NAME, Finite
 
 SCALARS = ("laplace", "rr")
 VECTORS = ("duchi", "privunit")
-HISTOGRAMS = ("jl", "grr", "oue", "hadamard", "subset")
-WITH_SUMS = ("laplace", "rr", "grr", "oue", "hadamard")
+HISTOGRAMS = ("jl", "grr", "oue", "hadamard", "subset", "olh", "sue", "rappor")
+WITH_SUMS = ("laplace", "rr", "grr", "oue", "hadamard", "sue", "rappor")
 
 
 def build(name, eps, *, dim=5, **options):
@@ -38,14 +38,17 @@ def variance(mechanism, law, truth):
     return mechanism.variance(truth)
 
 
-def assert_mean(samples, expected):
+def assert_mean(samples, expected, unseen=0):
     """The sample mean is within 4.5 standard errors."""
     error = samples.std(axis=0) / np.sqrt(len(samples))
-    assert np.all(np.abs(samples.mean(axis=0) - expected) <= 4.5 * error + 1e-12)
+    assert np.all(np.abs(samples.mean(axis=0) - expected) <= 4.5 * error + 1e-12 + unseen)
 
 
 def assert_moments(estimates, mechanism, law, truth):
-    assert_mean(estimates, truth)
+    # At its most buckets, local hashing has collisions that are too rare for any trial to show.
+    unseen = 1 / mechanism.buckets.max() if mechanism.name == "olh" else 0
+    unseen = 1.001 * unseen * (unseen < 1e-9)
+    assert_mean(estimates, truth, unseen)
     squares = (estimates - truth) ** 2
     squares = squares.sum(axis=1) if mechanism.name in VECTORS else squares
-    assert_mean(squares, variance(mechanism, law, truth))
+    assert_mean(squares, variance(mechanism, law, truth), unseen)

@@ -1,4 +1,4 @@
-"""What holds for all nine mechanisms."""
+"""What holds for every mechanism."""
 
 import pickle
 import subprocess

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from mechanisms import GRR, OUE, Laplace, PrivUnit, RandomizedResponse
+from mechanisms import GRR, OLH, OUE, Laplace, PrivUnit, RandomizedResponse
 
 
 @pytest.mark.parametrize(
@@ -52,3 +52,13 @@ def test_nigeria_survey():
     estimate = survey.estimate_counts(831)
     assert round(estimate, 5) == 0.26191
     assert round(survey.variance(estimate) ** 0.5, 5) == 0.01441
+
+
+@pytest.mark.parametrize(
+    ("eps", "buckets", "figure"),
+    [(0.5, 3, 15.8174), (1, 4, 3.69165), (2, 8, 0.724591), (4, 56, 0.0760229)],
+)
+def test_variance_of_local_hashing(eps, buckets, figure):
+    """From the definition of Wang et al. (USENIX Security 2017): n × variance at frequency 0."""
+    oracle = OLH(eps, dim=1024)
+    assert (oracle.buckets[0], oracle.variance(0)) == (buckets, pytest.approx(figure, rel=4e-6))

@@ -19,6 +19,7 @@ from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.estimation.significance.deciding import Criterion, decide
 from hetldp_bounds.estimation.significance.unconditional import Group
 from hetldp_bounds.estimation.study import Study
+from tests.truth.designs import ASYMMETRIC, CHANCES, whole_counts
 
 MOST_OUTCOMES = 6000
 
@@ -37,23 +38,45 @@ def question(rng):
     return {eps: rng.choice([1, 1, 2, 3]) for eps in sorted(levels)}, options
 
 
+def with_designs(users, rng):
+    """Return the users with an asymmetric design in one tier, and any design in the other."""
+    first = rng.choice(ASYMMETRIC)
+    names = [first, rng.choice([name for name in CHANCES if name != first])]
+    return dict(zip(names, users.values(), strict=False))
+
+
+def as_text(users):
+    return ",".join(f"{name}:{part}" for name, part in users.items())
+
+
+def chances(name):
+    """Return a tier's chance of the answer that speaks for the trait, with it and without."""
+    if name not in CHANCES:
+        return 0.5 + np.tanh(name / 2) / 2, 0.5 - np.tanh(name / 2) / 2
+    a, b = map(float, CHANCES[name])
+    return (a, b) if a > b else (1 - a, 1 - b)
+
+
 class Design:
     """Whole counts of users, by group and tier, and every outcome of their reports."""
 
     def __init__(self, users, options, n):
         ratio = options.get("ratio", 1)
         second = int(n * ratio / (1 + ratio) + 1e-9) if options["groups"] == 2 else 0
-        self.eps, total = np.array(list(users)), sum(users.values())
+        self.names, total = list(users), sum(users.values())
         sizes = (n - second, second)[: options["groups"]]
         # The tier of larger ε gets its share rounded down.
         larger = [size * list(users.values())[-1] // total for size in sizes]
         rows = [[size - top, top][-len(users) :] for size, top in zip(sizes, larger, strict=True)]
+        if users.keys() & CHANCES:
+            rows = [[whole_counts(users, size).get(name, 0) for name in users] for size in sizes]
         self.counts, self.options = np.array(rows), options
         self.size = math.prod(int(count) + 1 for count in self.counts.ravel())
 
     def law(self, *frequencies):
         """Return the chance of each outcome, with a frequency for each group."""
-        yes = 0.5 + np.tanh(self.eps / 2) * (np.array(frequencies)[:, None] - 0.5)
+        a, b = np.array([chances(name) for name in self.names]).T
+        yes = (b + (a - b) * np.array(frequencies)[:, None]).clip(0, 1)
         pairs = zip(self.counts.ravel(), yes.ravel(), strict=True)
         parts = [binom.pmf(np.arange(count + 1), count, chance) for count, chance in pairs]
         return functools.reduce(np.multiply.outer, parts).ravel()
@@ -85,7 +108,12 @@ class Design:
         options = self.options
         null = (options["baseline"], 1 - options["baseline"]) if len(self.counts) == 1 else None
         test = Criterion(options["alpha"] / options["sides"], (direction,), null)
-        studies = [Study(Coins.symmetric(self.eps[row > 0]), row[row > 0]) for row in self.counts]
+        each = [vars(hb.Privacy.parse(str(name))._whole(1).coins) for name in self.names]
+        columns = {key: np.concatenate([coin[key] for coin in each]) for key in each[0]}
+        studies = [
+            Study(Coins(**{key: x[row > 0] for key, x in columns.items()}), row[row > 0])
+            for row in self.counts
+        ]
         found = []
         for outcome in itertools.product(*(range(count + 1) for count in self.counts.ravel())):
             rows = zip(studies, np.reshape(outcome, self.counts.shape), self.counts, strict=True)
@@ -105,12 +133,13 @@ class Design:
         return size * self.options["sides"] / self.options["alpha"], self.truth(value) @ rejects
 
 
-def check(seed):
+def check(seed, designs=False):
     """Return a seeded case's kind, and how near each claim comes to being false. Above 1 it is."""
     rng = random.Random(seed)
     users, options = question(rng)
     target, unknown = rng.choice([0.5, 0.8, 0.9]), rng.choice(["n", "n", "power", "alternative"])
-    found = hb.power(users, **options, power=target)
+    users = with_designs(users, rng) if designs else users
+    found = hb.power(as_text(users), **options, power=target)
     if unknown != "n":
         n = max((found.sufficient.n or 9) + rng.randint(-3, 3), 4)
         direction = "up" if options["alternative"] > options["baseline"] else "down"
@@ -119,8 +148,8 @@ def check(seed):
             if unknown != "power"
             else {}
         )
-        found = hb.power(users, **{**options, **more}, n=n)
-    lower, upper, near = found.necessary, found.sufficient, {}
+        found = hb.power(as_text(users), **{**options, **more}, n=n)
+    lower, upper, near = found.necessary_for_design or found.necessary, found.sufficient, {}
     if upper.bound and upper.n:
         design = Design(
             users, options, upper.n + (rng.choice([0, 0, 1, 3]) if unknown == "n" else 0)
@@ -139,7 +168,7 @@ def check(seed):
 if __name__ == "__main__":
     wanted, kinds, worst = int(sys.argv[1]) if sys.argv[1:] else 1000, Counter(), {}
     for seed in itertools.count():
-        if checked := check(seed):
+        if checked := check(seed, designs=seed % 3 == 2):
             kinds[checked[0]] += 1
             for claim, near in checked[1].items():
                 worst[claim] = max(worst.get(claim, (0, 0)), (float(near), seed))

@@ -7,10 +7,12 @@ import hetldp_bounds as hb
 from . import power
 
 
-@pytest.mark.parametrize("first", range(0, 40, 10))
-def test_no_claim_is_false(first, monkeypatch):
+@pytest.mark.parametrize(
+    ("first", "designs"), [*((n, False) for n in (0, 10, 20, 30)), (0, True), (10, True)]
+)
+def test_no_claim_is_false(first, designs, monkeypatch):
     monkeypatch.setattr(power, "MOST_OUTCOMES", 700)
-    made = [found for seed in range(first, first + 10) if (found := power.check(seed))]
+    made = [found for seed in range(first, first + 10) if (found := power.check(seed, designs))]
     assert len(made) >= 2
     assert max(near for _, claims in made for near in claims.values()) <= 1 + 1e-12
 

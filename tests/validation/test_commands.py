@@ -57,7 +57,7 @@ def test_audit_labels_its_numbers_and_exits_with_1_on_a_leak(hetldp, monkeypatch
         ("validate --eps 1:5 --workers many", "--workers"),
         ("validate --eps 1:100%", "--n is missing"),
         ("audit --mechanism grr --eps 1", "needs --dim"),
-        ("audit --mechanism rappor --eps 1", "--mechanism is 'rappor'"),
+        ("audit --mechanism bloom --eps 1", "--mechanism is 'bloom'"),
     ],
 )
 def test_bad_input_gets_one_line(hetldp, line, message):

@@ -17,12 +17,17 @@ from mechanisms import BY_NAME, Hemisphere
 
 MIX = "0.1:60%,0.5:30%,1:10%"
 RETIRED_OR_LARGE = ["privunit_bounded", "axis_van_trees_lower", "privunit_fourier", "duchi_fourier"]
+RAPPOR = ["rappor_upper", "rappor_shifted"]
 STUDIES = [
     ("0.5:200,1:100", {}),
     ("2:60", {"task": "proportion"}),
     ("1:30,1.01:30", {"bound": "rr_one_tier"}),
     ("1:60,inf:5,0:9", {"range": (0, 100), "mean_within": (5, 40)}),
     ("0.5:200,20:20", {"weights": "population"}),
+    ("unrelated(1/2,1/12):60", {"task": "proportion"}),
+    ("triangular(0.3):60,1:40", {"weights": "population", "bound": "design_population"}),
+    ("rappor(0.1,0.2,0.9):99,inf:9", {"task": "histogram", "dim": 3, "bound": RAPPOR}),
+    (None, {"channel": [[0.6, 0.3, 0.1], [0.1, 0.2, 0.7]], "n": 200, "bound": "matrix_upper"}),
     ("0.5:30,1:30", {"task": "vector", "dim": 3, "radius": 5, "beta": 0.03}),
     ("1:40,12:5,inf:3", {"task": "vector", "dim": 2}),
     ("2:60", {"task": "vector", "dim": 1}),
@@ -32,6 +37,7 @@ STUDIES = [
         {"task": "histogram", "dim": 12, "bound": ["sparse_lower", "pair_van_trees_lower"]},
     ),
     ("1:2000", {"task": "histogram", "dim": 3, "beta": 0.2, "bound": "heavy_lower"}),
+    ("1:120", {"task": "histogram", "dim": 3, "bound": "dense_lower", "trials": 300}),
     ("1:1500", {"task": "vector", "dim": 2, "beta": 0.3, "bound": RETIRED_OR_LARGE}),
     ("1:60,12:9,inf:9", {"task": "histogram", "dim": 8, "beta": 0.1}),
 ]
@@ -66,14 +72,14 @@ def stretched(name, factor):
     )
 
 
-def test_the_whole_catalogue_and_all_nine_mechanisms_hold(brief):
+def test_the_whole_catalogue_and_all_mechanisms_hold(brief):
     settled, at_large_eps = set(), set()
     for users, options in STUDIES:
         found = hb.validate(users, **options)
         assert found.holds, (users, options)
         passed = [check for check in found.checks if check.verdict == "consistent"]
         settled |= {check.bound for check in passed}
-        if "inf" in users:
+        if "inf" in str(users):
             at_large_eps |= {check.mechanism for check in passed if check.side == "upper"}
     proved = [b for b in hb.catalog.values() if b.grade != "rate" and b.side != "approximate"]
     # Tests are checked in test_testing.py.

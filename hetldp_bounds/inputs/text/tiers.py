@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hetldp_bounds.core.errors import InputError, quoted
-from hetldp_bounds.inputs.text.designs import is_design, parse_design
+from hetldp_bounds.inputs.text.designs import DesignCodes, SurveyDesign, is_design, parse_design
 from hetldp_bounds.inputs.text.numbers import (
     comma_spellings,
     parse_count,
@@ -39,7 +40,9 @@ class Tiers:
     warnings : tuple of str
         What may have been misread in the file, each with the flag that settles it.
     has_designs : bool
-        Whether some ε was given as a yes/no survey design.
+        Whether some ε was given as a design.
+    designs : sequence of SurveyDesign
+        The designs that an ε does not describe. In `eps`, −k stands for the k-th of them.
     """
 
     eps: NDArray[np.float64]
@@ -48,16 +51,25 @@ class Tiers:
     source: str | None = None
     warnings: tuple[str, ...] = ()
     has_designs: bool = False
+    designs: Sequence[SurveyDesign] = ()
 
 
-def parse_eps(text: str, place: str) -> float:
-    """Return one ε, given as a number or as a survey design.
+def parse_eps(text: str, place: str, codes: DesignCodes | None = None) -> float:
+    """Return one ε, given as a number or as a design.
+
+    A design that its ε does not describe gets a number from `codes`, and is refused without them.
 
     >>> parse_eps("warner(0.75)", "--eps") == parse_eps("ln(3)", "--eps")
     True
     """
     if is_design(text):
-        return parse_design(text, place).eps
+        design = parse_design(text, place)
+        if not (codes or design.is_plain):
+            raise InputError(
+                f"{place}: no one ε describes {quoted(design.spec)}, and only an ε will do here; "
+                f"its worst case is {design.eps:.6g}"
+            )
+        return codes.code(design, place) if codes else design.eps
     body = tidy(text)
     if body.endswith("%"):
         raise InputError(f"{place}: ε is not a percentage, so it cannot be {quoted(body)}")
@@ -110,10 +122,12 @@ def parse_tiers(text: str, place: str = "--eps") -> Tiers:
         raise InputError(
             f"{place}: {quoted(bare.strip())} has no count or share, but others do; write {_FORMS}"
         )
-    eps = np.array([parse_eps(value, place) for value, _, _ in rows], dtype=np.float64)
+    codes = DesignCodes()
+    eps = np.array([parse_eps(value, place, codes) for value, _, _ in rows], dtype=np.float64)
     has_designs = any(is_design(value) for value, _, _ in rows)
+    tiers = partial(Tiers, eps, has_designs=has_designs, designs=codes.designs)
     if not rows[0][1]:
-        return Tiers(eps, has_designs=has_designs)
+        return tiers()
     amounts = [amount.strip() for _, _, amount in rows]
     places = [f"{place}, in {quoted(item.strip())}" for item in items]
     kinds = {amount.endswith("%") or "/" in amount for amount in amounts if amount}
@@ -122,14 +136,14 @@ def parse_tiers(text: str, place: str = "--eps") -> Tiers:
     if kinds == {True}:
         shares = list(map(parse_share, amounts, places))
         check_shares(shares, place)
-        return Tiers(eps, shares, shares=True, has_designs=has_designs)
+        return tiers(shares, shares=True)
     for amount, where in zip(amounts, places, strict=True):
         if re.fullmatch(r"0?\.[0-9]*[1-9]0*", amount[:20]):
             raise InputError(f"{where}: a count must be whole, and a share needs %, as in 0.1:60%")
     counts = list(map(parse_count, amounts, places))
     if not any(counts):
         raise InputError(f"{place}: {quoted(body)} has no users; every count is 0")
-    return Tiers(eps, counts, has_designs=has_designs)
+    return tiers(counts)
 
 
 def _split(body: str) -> list[str]:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from hetldp_bounds.core import checks
+from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.keywords import public
 from hetldp_bounds.core.limits import LEAST_EPS, MOST_USERS
@@ -19,8 +21,11 @@ from hetldp_bounds.planning.detection.explaining import explanation
 from hetldp_bounds.planning.detection.question import USUAL_ALPHA, PowerQuestion, ask_power
 from hetldp_bounds.planning.detection.results import GroupedTier, Power, PowerFinding
 from hetldp_bounds.planning.findings import Finding
+from hetldp_bounds.planning.given import check_given
 from hetldp_bounds.planning.preparation import doubts
 from hetldp_bounds.planning.unknowns import ERROR, MISS_CHANCE, USERS, Unknown
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.design_scope import DESIGN
 from hetldp_bounds.tasks.proportion import Proportion
 from hetldp_bounds.theorems.power.power_normal import unrounded_users
 from hetldp_bounds.theorems.registry import catalog
@@ -94,7 +99,7 @@ def power(
         response_rate, design_effect, population_size, n_is_given=n is not None
     )
     found = compare(privacy, question, unknown, progress)
-    necessary, sufficient = bracket(found)
+    (necessary, sufficient), freed = bracket(found), found.with_best_design()
     informative = int((privacy.eps >= LEAST_EPS).sum())
     answer = Power(
         question=question,
@@ -102,6 +107,8 @@ def power(
         _show_all=bool(all),
         solved_for=SOLVED_FOR[unknown],
         necessary=necessary,
+        necessary_for_design=bracket(found, for_design=True)[0] if freed else None,
+        with_best_design=bracket(freed)[1] if freed else None,
         approximate=_approximate(found),
         sufficient=sufficient,
         test=wording.test_text(question, informative),
@@ -123,6 +130,7 @@ def prepare_power(
 ) -> tuple[Privacy, PowerQuestion, Unknown]:
     """Check the arguments of a test, and return its users, its question and its unknown."""
     privacy, question = as_privacy(users), ask_power(**options)
+    check_given(privacy, question)
     question = replace(question, _warnings=tuple(doubts(privacy, question, options)))
     if n is None:
         if question.alternative is None:
@@ -146,12 +154,25 @@ def compare(
     """Solve every bound on the power of a test."""
     fitting = (b for b in catalog.values() if b.task == question.catalog_task)
     bounds = [bound for bound in fitting if bound.side != "approximate"]
+    if privacy._given is Given.YES_NO:
+        bounds += [_for_design(bound) for bound in bounds if bound.side == "lower"]
     return Comparison(privacy, question, bounds, unknown, progress)
 
 
-def bracket(found: Comparison) -> tuple[PowerFinding, PowerFinding]:
-    """Return what is necessary for any protocol, and what is sufficient for our test."""
-    question, lower, upper = _question(found), found.lower, found.upper
+@cache
+def _for_design(bound: Bound) -> Bound:
+    """Return a limit on the power for the users' own design. Its statement takes any design."""
+    anchor = bound.anchor and _for_design(bound.anchor)
+    return replace(bound, takes=(Given.YES_NO,), scope=DESIGN, anchor=anchor)
+
+
+def bracket(found: Comparison, *, for_design: bool = False) -> tuple[PowerFinding, PowerFinding]:
+    """Return what is necessary for any protocol, and what is sufficient for our test.
+
+    With `for_design`, the first is for any test on the answers of the users' design.
+    """
+    question, upper = _question(found), found.upper
+    lower = (for_design and found.lower_for_design) or found.lower
     if found.unknown is not MISS_CHANCE and question.beta >= 1 - question.level:
         reason = "a test that ignores the data, and rejects at random, already has this power"
         nothing = {found.unknown.field: 0, "bound": None, "reason": reason, "first_passing": None}
@@ -213,8 +234,9 @@ def _tiers(found: Comparison, n: int | None) -> tuple[GroupedTier, ...]:
     counts = zip(
         *(rows._counts(size).tolist() for size in _question(found).group_sizes(n)), strict=True
     )
-    columns = zip(rows.eps.tolist(), rows._eps_to.tolist(), counts, strict=True)
-    return tuple(GroupedTier(low, high, sum(each), each) for low, high, each in columns)[::-1]
+    columns = zip(rows.eps.tolist(), rows._eps_to.tolist(), counts, rows._specs, strict=True)
+    tiers = (GroupedTier(low, high, sum(each), each, spec) for low, high, each, spec in columns)
+    return tuple(tiers)[::-1]
 
 
 def _notes(found: Comparison) -> Iterator[str]:

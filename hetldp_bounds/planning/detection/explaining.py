@@ -7,7 +7,7 @@ from hetldp_bounds.display.words import probability
 from hetldp_bounds.planning.comparison import Comparison
 from hetldp_bounds.planning.detection import wording
 from hetldp_bounds.planning.detection.results import Power
-from hetldp_bounds.planning.explaining import closing, design_sentence, size_sentences
+from hetldp_bounds.planning.explaining import closing, design_limit, design_sentence, size_sentences
 
 
 def explanation(answer: Power, found: Comparison) -> str:
@@ -31,6 +31,7 @@ def explanation(answer: Power, found: Comparison) -> str:
         sentences.append(f"For this target, {reason}.")
     elif answer.solved_for == "n":
         sentences += size_sentences(size, answer.necessary.n, found)
+        sentences += design_limit(answer.necessary_for_design)
     else:
         reached, limit = answer._number(best), answer._number(answer.necessary)
         what = {

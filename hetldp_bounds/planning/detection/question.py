@@ -94,6 +94,7 @@ class PowerQuestion(Question):
             shares[informative],
             float(n),
             None if growing else most.sum(axis=0)[informative],
+            designs=users._designs and users._designs[informative],
             least=least[:, informative],
             most=most[:, informative],
         )

@@ -13,7 +13,8 @@ from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.planning.detection import wording
 from hetldp_bounds.planning.detection.question import PowerQuestion
 from hetldp_bounds.planning.fieldwork import Fieldwork
-from hetldp_bounds.planning.results import describe
+from hetldp_bounds.planning.results import FOR_DESIGN, describe, saving
+from hetldp_bounds.statements.design_scope import DESIGN
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,12 +53,13 @@ class PowerFinding:
 
 @dataclass(frozen=True)
 class GroupedTier:
-    """The users from `eps` to `eps_to`: in all, and in each group."""
+    """The users from `eps` to `eps_to`: in all, and in each group; and any asymmetric design."""
 
     eps: float
     eps_to: float
     count: int
     per_group: tuple[int, ...]
+    design: str | None = None
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -69,6 +71,9 @@ class Power(Result):
     solved_for : {"n", "power", "alternative"}
     necessary, approximate, sufficient : PowerFinding
         No protocol does better than `necessary`, and our test is proved to reach `sufficient`.
+    necessary_for_design, with_best_design : PowerFinding or None
+        For an asymmetric design: the limit for every test on its answers, and what our test reaches
+        with the symmetric design of the same ε.
     test : str
         Our test, in words.
     tiers : tuple of GroupedTier
@@ -84,8 +89,10 @@ class Power(Result):
     _show_all: bool = False
     solved_for: str
     necessary: PowerFinding
+    necessary_for_design: PowerFinding | None = None
     approximate: PowerFinding
     sufficient: PowerFinding
+    with_best_design: PowerFinding | None = None
     test: str
     tiers: tuple[GroupedTier, ...]
     bounds: tuple[PowerFinding, ...]
@@ -112,11 +119,16 @@ class Power(Result):
         shown = [
             (role, found) for role, found in roles.items() if found.bound or role != "approximate"
         ]
+        if self.necessary_for_design:
+            shown.insert(1, (f"necessary {FOR_DESIGN}", self.necessary_for_design))
         blocks += [self._table("", shown), "\n".join([*self._remarks(), *self.notes])]
         blocks += self.field._blocks() if self.field else []
         blocks += [self._tiers()] if self.tiers else []
         if self._show_all:
-            blocks.append(self._table("Every bound", [(f.side, f) for f in self.bounds]))
+            sides = [
+                (f.side + f" {FOR_DESIGN}" * (f.covers == DESIGN.name), f) for f in self.bounds
+            ]
+            blocks.append(self._table("Every bound", sides))
         return [*filter(None, blocks), f"{self.test}\n{assumes(self.assumptions)}"]
 
     def _table(self, title: str, findings: list[tuple[str, PowerFinding]]) -> Table:
@@ -160,6 +172,9 @@ class Power(Result):
             yield f"No protocol has more power {limit} Our test has at least sufficient."
         elif necessary.bound and necessary.alternative is not None and self.solved_for != "n":
             yield f"No protocol detects a value nearer {limit} Our test detects sufficient."
+        if (best := self.with_best_design) and best.bound:
+            shown = f"{self.solved_for} = {self._number(best)}"
+            yield saving(self._users, sufficient.n, best.n, shown, "")
         if sufficient.first_passing not in (None, sufficient.n):
             first = f"{sufficient.first_passing:,} (exact)"
             yield f"The power is first reached at {first}, but not at every n after."
@@ -170,4 +185,7 @@ class Power(Result):
             [eps_span(t.eps, t.eps_to), rounded(t.count), *map(rounded, t.per_group[: len(groups)])]
             for t in self.tiers
         ]
-        return Table("Tiers", ["ε", ">users", *groups], rows)
+        if not any(tier.design for tier in self.tiers):
+            return Table("Tiers", ["ε", ">users", *groups], rows)
+        named = [[*row, t.design or "symmetric"] for row, t in zip(rows, self.tiers, strict=True)]
+        return Table("Tiers", ["ε", ">users", *groups, "design"], named)

@@ -30,7 +30,7 @@ def define_coins(let: Definitions, channel: ItemChannel) -> tuple[Any, Any, Any]
 
 def coin_values(case: Case, channel: ItemChannel, settings: Settings) -> dict[str, Any]:
     """Return the values for `define_coins`."""
-    coins = channel.coins(case.sample.eps, case.dim, settings)
+    coins = channel.coins(case.sample.eps, case.dim, settings, case.sample.designs)
     found: dict[str, Any] = {"p": coins.p, "q": coins.q, "a": coins.weight}
     for setting in _settings_in(channel):
         clients = channel.clients(case.sample, settings, case.dim, 1.0)

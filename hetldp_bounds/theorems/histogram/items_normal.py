@@ -24,7 +24,7 @@ from hetldp_bounds.theorems.mean.rr_normal import normal_claim
 
 def _claim(case: Case, channel: ItemChannel) -> Claim:
     sample = case.sample
-    coins = channel.coins(sample.eps, case.dim)
+    coins = channel.coins(sample.eps, case.dim, None, sample.designs)
     held = np.unique(np.round(np.geomspace(2, case.dim, 24)))
     heads, tails = coins.chances(1 / held)
     variance = (coins.weight**2 * heads * tails) @ sample.shares
@@ -66,6 +66,7 @@ def bounds_for(channel: Channel) -> tuple[Bound, ...]:
         grade="sharp",
         status="approximate",
         channel=channel,
+        takes=channel.takes,
         needs=(DIM_ABOVE_ONE,),
         derive=lambda: _derive(channel),
         judge=lambda case, _: _claim(case, channel),

@@ -56,7 +56,8 @@ def _claim(case: Case, channel: ItemChannel, choice: Choice) -> Claim:
 
     def tails() -> tuple[Tail, Tail]:
         # Step 1: for one item, the reports are coins.
-        coins, low, high = channel.coins(sample.eps, dim, settings), edges[:-1], edges[1:]
+        coins = channel.coins(sample.eps, dim, settings, sample.designs)
+        low, high = edges[:-1], edges[1:]
         # Step 2: the tail lemma, on each cell of its frequency.
         above = upper_tail(coins, sample, low, high, t + shift)
         return above, lower_tail(coins, sample, low, high, t - shift)
@@ -171,6 +172,7 @@ def _bound(channel: ItemChannel, shifted: bool) -> Bound:
         side="upper",
         grade="sharp",
         channel=channel,
+        takes=channel.takes,
         needs=(DIM_ABOVE_ONE,),
         derive=lambda: _derive(channel, shifted),
         judge=lambda case, choice: _claim(case, channel, {**default, **choice}),

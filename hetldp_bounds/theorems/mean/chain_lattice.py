@@ -104,9 +104,9 @@ def _best_parameters(case: Case) -> Choice:
     return max(tried, key=lambda found: found[0])[1]
 
 
-def _derive() -> Derivation:
+def _derive(design: bool = False) -> Derivation:
     let = Definitions()
-    k, at, p = chain_lower.define_chain(let)
+    k, at, p = chain_lower.define_chain(let, design)
     w = let("w", "the prior, which is searched", by=at)
     let.such_that(w, no.equal(sp.Sum(w[at], (at, 1, k)), 1))
 

@@ -10,7 +10,6 @@ import numpy as np
 import sympy as sp
 
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import discounted_half, normal_gap, rising_root
 from hetldp_bounds.statements import notation as no
@@ -24,17 +23,18 @@ from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio
-from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
+from hetldp_bounds.theorems.lemmas.randomized_response import define_eta, define_lift
 
 _MOST_POINTS = 256
 
 
 def layout(case: Case, choice: Choice) -> tuple[Array, Array]:
-    """Step 1: return the chain's means, as near 0 as they may be, and its prior."""
+    """Step 1: return the chain's means, as near the hardest mean as they may be, and its prior."""
     points = min(choice.get("points", 2), int(case.steps_across) + 1)
     low, high = case.within
     half = (points - 1) * case.t
-    means = min(max(0.0, low + half), high - half) + np.linspace(-half, half, points)
+    centre = min(max(case.sample.hardest_mean(), low + half), high - half)
+    means = centre + np.linspace(-half, half, points)
     # At large ε, a mean a rounding error short of ±1 is a far harder case than ±1.
     means = np.where(1 - np.abs(means) < 1e-15, np.sign(means), means)
     prior = np.array(choice.get("prior", ()))
@@ -45,7 +45,7 @@ def layout(case: Case, choice: Choice) -> tuple[Array, Array]:
 
 def report_chances(case: Case, means: Array) -> tuple[Array, Array]:
     """Step 1: return the chances of the reports +1 and −1, by mean and tier."""
-    return Coins.symmetric(case.sample.eps).chances((1 + means) / 2, (1 - means) / 2)
+    return case.sample.coins.chances((1 + means) / 2, (1 - means) / 2)
 
 
 def _claim(case: Case, choice: Choice) -> Claim:
@@ -55,7 +55,7 @@ def _claim(case: Case, choice: Choice) -> Claim:
     assert counts is not None
     heads, tails = report_chances(case, means)
     # From one mean to the next, the chance of the report +1 rises by this much.
-    rise = case.sample.eta * case.t
+    rise = case.sample.coins.lift * case.t
     by_hellinger = _overlap_by_hellinger(counts, heads, tails, rise, prior)
     ratio = LogRatio.of(counts, heads[:-1], tails[:-1], rise)
     tilt = _balancing_tilt(ratio, prior)
@@ -130,19 +130,24 @@ def family(case: Case, parameters: Choice) -> Points:
     return Points(case.t, tuple(means.tolist()), tuple(prior.tolist()))
 
 
-def define_chain(let: Definitions) -> tuple[Any, Any, Any]:
+def define_chain(let: Definitions, design: bool) -> tuple[Any, Any, Any]:
     """Step 1 in sympy: return the number of means k, their index l, and the chances p[l, j]."""
     k = let("k", "the number of means in the chain, which is searched")
     at = let.index("l", "a mean of the chain, or the pair of it and the next")
-    theta = let("theta", "the chain's means, which lie as near 0 as they may", by=at)
+    centre = "the mean that the design tells least about" if design else "0"
+    theta = let("theta", f"the chain's means, which lie as near {centre} as they may", by=at)
     let.such_that(theta, no.equal(theta[at] - theta[1], 2 * t * (at - 1)))
-    chance = (1 + define_eta(let) * theta[at]) / 2
+    if design:
+        lift, without = define_lift(let)
+        chance = without + lift * (1 + theta[at]) / 2
+    else:
+        chance = (1 + define_eta(let) * theta[at]) / 2
     return k, at, let("p", "the chance of the report +1, at mean l", chance, by=(at, j))
 
 
-def _derive() -> Derivation:
+def _derive(design: bool = False) -> Derivation:
     let = Definitions()
-    k, at, chance = define_chain(let)
+    k, at, chance = define_chain(let, design)
     prior = let("w", "the prior", 2 * sp.sin(sp.pi * at / (k + 1)) ** 2 / (k + 1), by=at)
     each, w, w_next, p, p_next = (at, j), prior[at], prior[at + 1], chance[at, j], chance[at + 1, j]
     overlap = let("O", "the overlap ∫min(w·P) of the reports' laws P at the two means", by=at)
@@ -172,10 +177,15 @@ def _derive() -> Derivation:
     B = let("B", "the bound on the overlap by tilting", tilted, by=at)[at]
 
     statement = no.at_least(no.miss, sp.Sum(no.most(H, B), (at, 1, k - 1)))
+    reports = (
+        "The reports are those of the design."
+        if design
+        else "Any ε-LDP report of such data can be made from randomized response, so take the "
+        "reports to be that."
+    )
     steps = (
         Step(
-            "Take data ±1, and k means 2t apart with a prior w. Any ε-LDP report of such data can "
-            "be made from randomized response, so take the reports to be that.",
+            "Take data ±1, and k means 2t apart with a prior w. " + reports,
             let.equation(chance),
         ),
         Step(

@@ -12,7 +12,6 @@ from scipy.special import betainc, betaln, ndtr
 
 from hetldp_bounds.core.binomial import tail_error
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.core.special import discounted_half
 from hetldp_bounds.statements import notation as no
@@ -20,9 +19,10 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
-from hetldp_bounds.statements.notation import eps_j, n_j
+from hetldp_bounds.statements.notation import eps_j, j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
+from hetldp_bounds.theorems.lemmas.randomized_response import define_lift
 from hetldp_bounds.theorems.mean import rr_saddlepoint
 
 # The most users for one check, and for a check of each n in a plan; then the same with --tight.
@@ -33,10 +33,10 @@ _ONE_TIER = "one ε above 0"
 
 
 def _setting(case: Case) -> tuple[float, float, float]:
-    """Step 1: return the gap g, and the range of a report's chance p on the side p ≤ ½."""
-    coins = Coins.symmetric(case.sample.eps)
-    most, least = coins.chances((1 - np.array(case.magnitudes)) / 2)[0][:, 0]
-    return coins.lift[0] * case.t / 2, least, most
+    """Step 1: return the gap g, and the range of the chance p ≤ ½ of the rarer report."""
+    coins, means = case.sample.coins, np.array(case.within)
+    heads, tails = (chances[:, 0] for chances in coins.chances((1 + means) / 2, (1 - means) / 2))
+    return coins.lift[0] * case.t / 2, min(heads[0], tails[1]), min(heads[1], tails[0], 0.5)
 
 
 def _outside(users: Any, p: Any, below: Any, above: Any) -> Array:
@@ -56,8 +56,8 @@ def _miss_at(users: Any, p: float, gap: float) -> Array:
 
 def _breakpoints(case: Case, users: Any, index: Any, side: int) -> tuple[Array, Array, Array]:
     """Step 2: return the p at which n(p + side·g) is `index`, and the nearest counts that miss."""
-    coins, t = Coins.symmetric(case.sample.eps), case.t
-    gap, lie = coins.lift[0] * t / 2, coins.q[0]
+    coins, t = case.sample.coins, case.t
+    gap, lie = coins.lift[0] * t / 2, (coins.q[0] + coins.not_p[0]) / 2
     # At large ε the gap has lost the chance of a lie, which may be all there is to p.
     p = index / users - side * gap if lie > 0.1 else index / users - side * t / 2 + side * t * lie
     other = index - side * np.ceil(2 * users * gap * (1 - _TIE))
@@ -135,7 +135,8 @@ def _first_passing(case: Case) -> int | None:
     p, below, above = _breakpoints(case, sizes, np.floor(sizes * (most + gap)), 1)
     failed = (p >= least) & (_outside(sizes, np.clip(p, 0, 1), below, above) > case.beta)
     for size in sizes[~failed]:
-        sample = Sample(case.sample.eps, np.ones(1), size, np.array([size]))
+        users, designs = np.array([size]), case.sample.designs
+        sample = Sample(case.sample.eps, np.ones(1), size, users, designs=designs)
         if _claim(replace(case, sample=sample), {}).margin > 0:
             return int(size)
     return None
@@ -145,10 +146,12 @@ def _affordable(case: Case) -> bool:
     return case.sample.n_informative <= _REACH[case.tight][case.sample.counts is None]
 
 
-def _derive() -> Derivation:
+def _derive(design: bool = False) -> Derivation:
     let, users = Definitions(), n_j.base[1]
-    eta = let("eta", "the share of the signal that a report keeps", sp.tanh(eps_j.base[1] / 2))
-    p = let("p", "the chance (1 + eta·mean)/2 of the report +1, at the worst mean")
+    kept = define_lift(let)[0] if design else sp.tanh(eps_j / 2)
+    eta = let("eta", "the share of the signal that a report keeps", kept.subs(j, 1))
+    chance = "of the rarer answer" if design else "(1 + eta·mean)/2 of the report +1"
+    p = let("p", f"the chance {chance}, at the worst mean")
     gap = let("g", "the error in p that is a miss", eta * t / 2)
     tie = let("tau", "an allowance for rounding, so that a tie is a miss")
     low = let("y_lo", "the largest count that is too low", sp.floor(users * (p - gap) + tie))

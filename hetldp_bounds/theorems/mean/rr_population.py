@@ -6,7 +6,6 @@ The numbered steps are those of docs/proofs/rr_population.md.
 import numpy as np
 
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
@@ -16,7 +15,13 @@ from hetldp_bounds.statements.notation import j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
-from hetldp_bounds.theorems.lemmas.tails import Tail, define_tails, tail_values, upper_tail
+from hetldp_bounds.theorems.lemmas.tails import (
+    Tail,
+    define_tails,
+    lower_tail,
+    tail_values,
+    upper_tail,
+)
 
 
 def _claim(case: Case, _: Choice) -> Claim:
@@ -26,34 +31,35 @@ def _claim(case: Case, _: Choice) -> Claim:
     if not gap > 0:
         return Claim(-np.inf)
 
-    def tail() -> Tail:
-        coins = Coins.symmetric(sample.eps).equally_weighted()
-        return upper_tail(coins, sample, np.zeros(1), np.ones(1), gap)
+    def tails() -> list[Tail]:
+        coins = sample.coins.equally_weighted()
+        sides = (upper_tail, lower_tail) if sample.designs else (upper_tail,)
+        return [side(coins, sample, np.zeros(1), np.ones(1), gap) for side in sides]
 
     # Step 2: the tail lemma, on the one cell that holds every mean.
-    upper = sample.keep(("population", gap), tail)
-    log_miss = np.log(2) + upper.log_at(sample.n)[0]
+    pair = sample.keep(("population", gap), tails)
+    log_miss = np.logaddexp(pair[0].log_at(sample.n)[0], pair[-1].log_at(sample.n)[0])
 
     def values() -> Values:
-        tails = tail_values([upper], np.arange(2), [0], sample.n)
-        return Values(np.exp(log_miss), Delta=case.share_gap, **tails)
+        symbols = tail_values(pair, np.arange(2), [0], sample.n)
+        return Values(np.exp(log_miss), Delta=case.share_gap, **symbols)
 
     return Claim(miss_at_most(log_miss, case.beta), values=values)
 
 
-def _derive() -> Derivation:
+def _derive(design: bool = False) -> Derivation:
     let = Definitions()
-    eta, p, q = define_coins(let)
+    eta, p, q = define_coins(let, design)
     a = let("a", "the weight that makes one report unbiased", 1 / eta, by=j)
     bias = let("Delta", "half the sum, over the tiers, of |count/n − share of the population|")
     gap = let("g", "the error in the frequency (1 + mean)/2 that can be a miss", t / 2 - bias)
     G = define_tails(let, p, q, a, lambda _: gap)
-    statement = no.at_most(no.miss, 2 * G[1])
+    statement = no.at_most(no.miss, G[1] + G[2] if design else 2 * G[1])
     steps = (
         Step("Whole counts miss the shares, and that bias comes out of t.", let.equation(gap)),
         Step(
             "Bound the upper tail on one cell that holds every frequency, so that each user may "
-            "have their own. The lower tail is its mirror image.",
+            "have their own. The lower tail is " + ("alike." if design else "its mirror image."),
             statement,
         ),
     )

@@ -6,7 +6,6 @@ The numbered steps are those of docs/proofs/rr_saddlepoint.md.
 import numpy as np
 
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements import notation as no
@@ -17,7 +16,7 @@ from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.notation import j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
+from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, design_weight
 from hetldp_bounds.theorems.lemmas.tails import (
     Tail,
     define_tails,
@@ -34,7 +33,7 @@ def _tails(case: Case, edges: Array) -> list[Tail]:
 
     def bound() -> list[Tail]:
         # Step 1: the reports are coins, at the frequency f.
-        coins, f = Coins.symmetric(case.sample.eps), (1 + edges) / 2
+        coins, f = case.sample.coins, (1 + edges) / 2
         # Step 2: the tail lemma.
         sides = upper_tail, lower_tail
         return [side(coins, case.sample, f[:-1], f[1:], case.t / 2) for side in sides]
@@ -43,8 +42,11 @@ def _tails(case: Case, edges: Array) -> list[Tail]:
 
 
 def cell_misses(case: Case) -> tuple[Array, Array]:
-    """Return the edges of cells of |θ|, and the logarithm of a miss bound for each cell."""
-    edges = graded_edges(*case.magnitudes, _CELLS)
+    """Return the edges of cells of |θ|, and the logarithm of a miss bound for each cell.
+
+    An asymmetric design tells θ from −θ, so its cells are of θ itself.
+    """
+    edges = graded_edges(*(case.within if case.sample.designs else case.magnitudes), _CELLS)
     above, below = _tails(case, edges)
     return edges, np.logaddexp(above.log_at(case.sample.n), below.log_at(case.sample.n))
 
@@ -62,10 +64,11 @@ def _claim(case: Case, _: Choice) -> Claim:
     return Claim(miss_at_most(misses[worst], case.beta), {"worst_cell": cell}, values)
 
 
-def _derive() -> Derivation:
+def _derive(design: bool = False) -> Derivation:
     let = Definitions()
-    eta, p, q = define_coins(let)
-    a = let("a", "a user's weight, up to a common factor", eta, by=j)
+    eta, p, q = define_coins(let, design)
+    weight = design_weight(eta, p, q) if design else eta
+    a = let("a", "a user's weight, up to a common factor", weight, by=j)
     G = define_tails(let, p, q, a, lambda _: t / 2)
     statement = no.at_most(no.miss, G[1] + G[2])
     steps = (

@@ -26,7 +26,7 @@ from hetldp_bounds.theorems.power.notation import (
     define_test,
     question_values,
 )
-from hetldp_bounds.theorems.power.statistics import ONE_GROUP, ONE_TIER, PLANNING_MARGIN
+from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, ONE_GROUP, ONE_TIER, PLANNING_MARGIN
 
 # A plan tries each critical count near its anchor's, which takes too long past this variance.
 _MOST_VARIANCE = 20_000
@@ -145,6 +145,7 @@ BOUND = Bound(
     judge=_claim,
     status="exact",
     mechanism="rr",
+    takes=ANY_DESIGN,
     needs=(
         ONE_GROUP,
         ONE_TIER,

@@ -22,7 +22,7 @@ from hetldp_bounds.theorems.power import two_groups_upper
 from hetldp_bounds.theorems.power.notation import (
     define_test,
 )
-from hetldp_bounds.theorems.power.statistics import EXACT_MARGIN, ONE_TIER, TWO_GROUPS
+from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, EXACT_MARGIN, ONE_TIER, TWO_GROUPS
 
 # Covers the rounding in the logarithms of the factorials.
 _RELATIVE = 1e-8
@@ -110,6 +110,7 @@ BOUND = Bound(
     derive=_derive,
     judge=_claim,
     mechanism="rr",
+    takes=ANY_DESIGN,
     needs=(TWO_GROUPS, ONE_TIER, Hypothesis("a smaller study", test=_affordable)),
     tiers=64,
     anchor=two_groups_upper.BOUND,

@@ -7,36 +7,44 @@ from typing import Any, NamedTuple
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.statements.notation import j
 from hetldp_bounds.theorems.lemmas.coin_sums import CriticalValue, define_tail, tail_values
-from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
+from hetldp_bounds.theorems.lemmas.randomized_response import define_lift, side_values
 
 
 class PowerSymbols(NamedTuple):
-    """The level, the two frequencies, and the slope of a yes in tier j against the frequency."""
+    """The level, the two frequencies, and the chance q + lift·f of a yes in tier j."""
 
     level: Any
     baseline: Any
     alternative: Any
     lift: Any
+    q: Any
 
     def chance(self, frequency: Any) -> Any:
         """Return the chance of a yes in tier j."""
-        return (1 - self.lift) / 2 + self.lift * frequency
+        return self.q + self.lift * frequency
 
 
 def define_test(let: Definitions) -> PowerSymbols:
     """Define the symbols that every statement about power has. `question_values` fills them in."""
-    return PowerSymbols(
+    question = (
         let("alpha", "the one-sided level"),
         let("f_0", "the baseline, as a frequency"),
         let("f_1", "the alternative; yes and no are swapped if it lies below the baseline"),
-        define_eta(let),
+    )
+    lift, without = define_lift(let)
+    return PowerSymbols(
+        *question,
+        let("eta", "how much likelier a yes is with the trait than without", lift, by=j)[j],
+        let("q_0", "the chance of a yes without the trait", without, by=j)[j],
     )
 
 
 def question_values(case: PowerCase) -> dict[str, Any]:
     """Return the values for `define_test`."""
-    return {"alpha": case.level, "f_0": case.frequencies[0], "f_1": case.frequencies[1]}
+    question = {"alpha": case.level, "f_0": case.frequencies[0], "f_1": case.frequencies[1]}
+    return {**question, **side_values(case.sample, swapped=case.swapped)}
 
 
 def define_critical_value(let: Definitions, level: Any, deviation: Any, skew: Any) -> Any:

@@ -20,6 +20,7 @@ from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.power import one_group_upper
 from hetldp_bounds.theorems.power.notation import define_test
 from hetldp_bounds.theorems.power.statistics import (
+    ANY_DESIGN,
     LEFT_OUT,
     NUDGE,
     ONE_GROUP,
@@ -90,6 +91,7 @@ BOUND = Bound(
     side="upper",
     grade="sharp",
     mechanism="rr",
+    takes=ANY_DESIGN,
     needs=(
         ONE_GROUP,
         Hypothesis("two tiers or more", test=lambda case: len(case.sample.eps) > 1),

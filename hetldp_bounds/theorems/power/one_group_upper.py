@@ -31,6 +31,7 @@ from hetldp_bounds.theorems.power.notation import (
     question_values,
 )
 from hetldp_bounds.theorems.power.statistics import (
+    ANY_DESIGN,
     NUDGE,
     ONE_GROUP,
     PLANNING_MARGIN,
@@ -120,6 +121,7 @@ BOUND = Bound(
     derive=_derive,
     judge=_claim,
     mechanism="rr",
+    takes=ANY_DESIGN,
     needs=(ONE_GROUP,),
     examples=(
         {"users": "inf:40,3:20", "baseline": 0.001, "alternative": 0.1, "n": 60},

@@ -19,6 +19,7 @@ from hetldp_bounds.theorems.power.notation import (
     define_test,
     question_values,
 )
+from hetldp_bounds.theorems.power.statistics import ANY_DESIGN
 
 
 def errors_of_one_user(case: PowerCase) -> tuple[float, float]:
@@ -108,6 +109,7 @@ BOUND = Bound(
     judge=_claim,
     status="approximate",
     mechanism="rr",
+    takes=ANY_DESIGN,
     precision=1e-12,
     tiers=1024,
 )

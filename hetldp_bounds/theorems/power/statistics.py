@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from hetldp_bounds.core.coins import Coins
+from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements.derivation import Hypothesis
 from hetldp_bounds.theorems.lemmas.coin_sums import CoinSum
@@ -27,6 +28,8 @@ EXACT_MARGIN = 3e-6
 # The share of the level that a summed p-value may leave out of its sum, and add to it.
 LEFT_OUT = 1e-4
 
+# The tests use each tier's two chances of a yes, whatever its design.
+ANY_DESIGN = (Given.EPS, Given.YES_NO)
 ONE_GROUP = Hypothesis("one group", test=lambda case: case.groups == 1)
 TWO_GROUPS = Hypothesis("two groups", test=lambda case: case.groups == 2)
 ONE_TIER = Hypothesis("one ε above 0", test=lambda case: len(case.sample.eps) == 1)

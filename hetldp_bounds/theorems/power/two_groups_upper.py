@@ -32,7 +32,12 @@ from hetldp_bounds.theorems.power.notation import (
     define_test,
     question_values,
 )
-from hetldp_bounds.theorems.power.statistics import PLANNING_MARGIN, TWO_GROUPS, effective_size
+from hetldp_bounds.theorems.power.statistics import (
+    ANY_DESIGN,
+    PLANNING_MARGIN,
+    TWO_GROUPS,
+    effective_size,
+)
 
 # The share of β that pays for totals which lie far from their means.
 _STRAY_SHARE = 1e-3
@@ -150,8 +155,9 @@ def _derive() -> Derivation:
 
     first, second = (by_tier(f"n_{g}", f"the users of tier j in group {g}") for g in "12")
     c = by_tier("c", "the effective size of the tier", first * second / n_j)
-    typical = test.chance(sp.Rational(str(statistics.TYPICAL_FREQUENCY)))
-    w = by_tier("w", "its weight", test.lift / (typical * (1 - typical)))
+    typical = sp.Rational(str(statistics.TYPICAL_FREQUENCY))
+    variances = [chance * (1 - chance) for chance in map(test.chance, (typical, 1 - typical))]
+    w = by_tier("w", "its weight", 2 * test.lift / sum(variances))
     a, skew = (
         let("a", "the largest weight"),
         let("k_null", "the largest |n_1 − n_2|/n over the tiers"),
@@ -232,11 +238,13 @@ BOUND = Bound(
     derive=_derive,
     judge=_claim,
     mechanism="rr",
+    takes=ANY_DESIGN,
     needs=(TWO_GROUPS,),
     examples=(
         {"users": "inf:1,3:1", "baseline": 0.001, "alternative": 0.3, "groups": 2, "n": 120},
         {"users": "inf:1,3:1", "baseline": 0.6, "alternative": 0.62, "groups": 2, "n": 900},
         {"users": "inf:1,3:1", "baseline": 0.6, "alternative": 0.9, "groups": 2, "n": 700},
+        {"users": "triangular(0.3),1", "baseline": 0.3, "alternative": 0.2, "groups": 2, "n": 2000},
     ),
     tiers=64,
 )

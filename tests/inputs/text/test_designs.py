@@ -18,6 +18,11 @@ from hetldp_bounds.inputs.text.designs import parse_design
         ("forced(0.6, 0.2, 0.2)", 4, False),
         ("forced(1)", math.inf, False),
         ("unrelated(0.5, 1/2)", 3, False),
+        ("unrelated(1/2, 1/12)", 13, False),
+        ("forced(3/4, 1/6, 1/12)", 10, False),
+        ("forced(1/2, 1/2, 0)", math.inf, False),
+        ("triangular(0.3)", math.inf, False),
+        ("channel(0.1, 0.4)", 4, True),
     ],
 )
 def test_eps_and_direction(text, odds, reversed_):
@@ -28,8 +33,10 @@ def test_eps_and_direction(text, odds, reversed_):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("forced(0.7, 0.2, 0.1)", "asymmetric: forced yes and forced no differ"),
-        ("unrelated(0.7, 1/12)", "asymmetric: .*prevalence"),
+        ("channel(0.7)", "must be written channel"),
+        ("channel(0.3, 0.3000000000001)", "differ by less than"),
+        ("rappor(0.5, 0.75, 0.5)", "q below p"),
+        ("rappor(0.5, 0.5, 0.75, 1.5)", "whole number of hashes"),
         ("forced(0.667, 0.167, 0.167)", "sum to 1.001"),
         ("forced(0.5, 0.25)", "must be written"),
         ("warner(70)", "from 0 to 1"),

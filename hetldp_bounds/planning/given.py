@@ -1,0 +1,80 @@
+"""Checks a question against what its users already run: a design, RAPPOR or a matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from hetldp_bounds.channels.base import Channel
+from hetldp_bounds.channels.registry import CHANNELS
+from hetldp_bounds.core.designs import Designs, Given
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.matrix import ChannelMatrix
+from hetldp_bounds.inputs.privacy import Privacy, Users, as_privacy
+from hetldp_bounds.planning.question import Question
+from hetldp_bounds.tasks.histogram import Histogram
+from hetldp_bounds.tasks.registry import DEFAULT_TASK, tasks_that
+
+
+def users_and_options(
+    users: Users | None, options: Mapping[str, Any]
+) -> tuple[Privacy, dict[str, Any]]:
+    """Return the users, and the options in which a task and its items replace any `channel`."""
+    rest = {name: value for name, value in options.items() if name != "channel"}
+    if options.get("channel") is None:
+        if users is None:
+            raise InputError("--eps is missing: give the users' ε, or a matrix with --channel")
+        return as_privacy(users), rest
+    from hetldp_bounds.inputs.files.matrices import read_matrix
+
+    matrix = read_matrix(options["channel"])
+    dim = len(matrix.chances)
+    if rest.get("dim") not in (None, dim):
+        raise InputError(
+            f"--dim is {rest['dim']}, but {matrix.source} has {dim:,} rows, one an item"
+        )
+    if rest.get("task") not in (None, DEFAULT_TASK, Histogram.name):
+        raise InputError(
+            f"--channel is for a histogram, but the task is {rest['task']}; for a yes or a no, "
+            "give the two chances of a yes as --eps 'channel(a, b)'"
+        )
+    return running(matrix, users), {**rest, "task": Histogram.name, "dim": dim}
+
+
+def running(matrix: ChannelMatrix, users: Users | None) -> Privacy:
+    """Return users who all run `matrix`. By default they have its own ε."""
+    assert matrix.scores  # This refuses a matrix that cannot tell its items apart.
+    privacy = Privacy.from_shares({matrix.eps: 1}) if users is None else as_privacy(users)
+    if privacy._designs or privacy._has_designs:
+        raise InputError("--channel and a design in --eps each say what the users run: give one")
+    if privacy.eps[-1] < matrix.eps * (1 - 1e-12):
+        raise InputError(
+            f"{matrix.source} has ε = {matrix.eps!r}, which is more than the {privacy.eps[-1]:g} "
+            "that some users allow; leave --eps out to use the matrix's own"
+        )
+    return replace(privacy, _designs=Designs.of_matrix(matrix, len(privacy.eps)), _bins={})
+
+
+def channel_for(given: Given) -> Channel:
+    """Return the mechanism that runs a design, RAPPOR or a matrix."""
+    return next(channel for channel in CHANNELS.values() if given in channel.takes)
+
+
+def check_given(users: Privacy, question: Question) -> None:
+    """Refuse a task or a mechanism that is not the one that the users run."""
+    given, asked = users._given, question._channel
+    if given is Given.EPS:
+        if asked and given not in asked.takes:
+            raise InputError(
+                f"--mechanism {asked.name} needs its chances: give them with --channel"
+            )
+        return
+    channel = channel_for(given)
+    spec = next(filter(None, users._specs), None)
+    what = quoted(spec) if spec else "--channel"
+    if question.estimand.mechanisms_task() != channel.task:
+        takers = tasks_that(lambda task: task.catalog_task == channel.task)
+        raise InputError(f"{what} is for --task {takers}, but the task is {question.task}")
+    if asked not in (None, channel):
+        raise InputError(f"{what} says what the users run, so --mechanism {asked.name} cannot")
