@@ -87,13 +87,22 @@ def test_birge_uses_the_best_channel(eps, dim):
 @pytest.mark.parametrize(
     "name",
     [f"{c}_{m}" for c in CAPS for m in ("sphere", "halfspace")]
-    + ["privunit_bounded", "duchi_upper"],
+    + ["privunit_bounded", "privunit_variance", "privunit_mixture", "duchi_upper"],
 )
 def test_a_vector_misses_no_more_than_claimed(name, dim):
     for tiers, beta in [({0.5: 40}, 0.3), ({1.0: 60, 4.0: 30}, 1e-3), ({2.0: 10**6}, 0.05)]:
         claim = ask(name, tiers, "error", error=None, beta=beta, task="vector", dim=dim)
         assert all(-1e-7 < many.vector_miss(claim, mean) <= beta for mean in (0, 0.5, 1))
     assert many.vector_miss(replace(claim, t=0.3 * claim.t), 0) > beta
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+@pytest.mark.parametrize("name", [f"{cap}_fourier" for cap in CAPS])
+def test_the_fourier_bound_holds_and_is_close_for_many_users(name, dim):
+    for tiers, beta in [({1.0: 2000}, 0.03), ({0.5: 9000, 2.0: 9000}, 0.2), ({2.0: 10**6}, 0.05)]:
+        claim = ask(name, tiers, "error", error=None, beta=beta, task="vector", dim=dim)
+        assert all(-1e-7 < many.vector_miss(claim, mean) <= beta for mean in (0, 0.5, 1))
+    assert many.vector_miss(replace(claim, t=0.85 * claim.t), 0) > beta
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,8 @@
-"""Converts many plain numbers at once, each to the float that `float` would give."""
+"""Converts many plain numbers at once, each to the float that `float` would give.
+
+Plain decimals have a path of their own, as the reading benchmarks miss their target if every number
+goes through `numpy.loadtxt`.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
