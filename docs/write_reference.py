@@ -24,6 +24,7 @@ TASKS = {
     "mean": "A mean of values in [−1, 1]",
     "vector": "A mean of vectors in d dimensions, of norm at most r",
     "histogram": "The frequencies of d items",
+    "metrics": "The means of d metrics, each of values in [−1, 1]",
     "power": "The type II error of a test",
 }
 

@@ -9,6 +9,7 @@ real data.
 """
 
 from .base import Mechanism
+from .bundle import Bundle
 from .checks import MechanismError
 from .finite import Finite
 from .grr import GRR
@@ -23,6 +24,7 @@ from .projection import Projection
 from .randomized_response import RandomizedResponse
 from .rappor import RAPPOR
 from .registry import BY_NAME
+from .split import Split
 from .subset import SubsetSelection
 from .sue import SUE
 
@@ -33,6 +35,7 @@ __all__ = [
     "OUE",
     "RAPPOR",
     "SUE",
+    "Bundle",
     "Finite",
     "Hadamard",
     "Hemisphere",
@@ -43,5 +46,6 @@ __all__ = [
     "PrivUnit",
     "Projection",
     "RandomizedResponse",
+    "Split",
     "SubsetSelection",
 ]

@@ -87,7 +87,9 @@ class Mechanism(ABC):
         """Return each user's report, one row a user. ``rng`` is a Generator, a seed or None."""
         values, source = self._data(data, "data"), checks.generator(rng)
         sized = self._sized(len(values), "data")
-        return sized._by_block(lambda users, tier: sized._draw(values[users], tier, source))
+        return sized._by_block(
+            lambda users, tier: sized._draw(sized._asked(values[users], users), tier, source)
+        )
 
     def estimate(self, reports: ArrayLike) -> Any:
         """Return the weighted mean of the users' unbiased estimates."""
@@ -111,7 +113,9 @@ class Mechanism(ABC):
         sized = self._sized(len(values), "data")
         with np.errstate(divide="ignore"):
             return sized._by_block(
-                lambda users, tier: sized._log_density(checked[users], values[users], tier)
+                lambda users, tier: sized._log_density(
+                    checked[users], sized._asked(values[users], users), tier
+                )
             )
 
     def simulate(
@@ -212,6 +216,10 @@ class Mechanism(ABC):
                 rows = np.empty((self.n, *block.shape[1:]), block.dtype)
             rows[users] = block
         return rows
+
+    def _asked(self, data: Array, users: slice) -> Array:
+        """Return what the channel gets of these users' data, which may hold several trials."""
+        return data
 
     def _fresh(self: Self, trials: int, rng: np.random.Generator) -> Self:
         """Return the mechanism for a batch of trials, with any public randomness drawn anew."""

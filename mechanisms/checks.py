@@ -85,6 +85,14 @@ def whole(value: object, name: str, low: int, high: int) -> int:
     return int(shaped(wholes(value, name, low, high), name, (), "one number"))
 
 
+def value_range(low: object, high: object) -> tuple[float, float]:
+    """Return the two ends of the range of the data."""
+    least, most = (number(*end, -MOST_SCALE, MOST_SCALE) for end in ((low, "low"), (high, "high")))
+    if not most - least >= 1 / MOST_SCALE:
+        raise MechanismError(f"low is {least:g} and high {most:g}; low must be less")
+    return least, most
+
+
 def signs(values: object, name: str) -> Array:
     """Return an array whose every entry is 1 or −1."""
     array = numbers(values, name)

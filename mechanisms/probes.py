@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
-from scipy.special import betainc, betaincinv
+from scipy.special import betainc, betaincinv, betaln
 
 from . import checks
 from .base import Mechanism
@@ -21,6 +21,7 @@ from .matrix import Matrix
 from .olh import OLH
 from .one_bit import OneBitMechanism
 from .randomized_response import RandomizedResponse
+from .rota import RotaMechanism
 from .subset import SubsetSelection
 from .vector import CapMechanism, dots
 
@@ -271,6 +272,44 @@ class _Column(Probe):
         return [(reports == chances.argmax(), chances.max())]
 
 
+class _String(Probe):
+    """The chance of a string of signs depends only on its distance from the user's own string."""
+
+    def _prepare(self) -> None:
+        m = self.mechanism
+        self.size, radius = int(m.size[self.tier]), int(m.radius[self.tier])
+        self.distances = np.unique([0, radius, radius + 1, self.size // 2, self.size])
+        self.listed = self.size < _LISTED.bit_length() and m.dim <= _LISTED
+        if self.listed:
+            ups = (np.arange(2**self.size)[:, None] >> np.arange(self.size)) & 1 == 1
+        else:
+            ups = np.arange(self.size) < self.distances[:, None]
+        self.reports = self._on_the_rota(ups)
+        self.inputs = np.outer([m.low, m.high, m.low + 0.7 * (m.high - m.low)], np.ones(m.dim))
+
+    def _on_the_rota(self, ups: Array) -> Array:
+        """The reports in which so many users send these strings, each on their own metrics."""
+        reports = self._users(len(ups)).asked().astype(np.int8)
+        reports[reports != 0] = 2 * ups.ravel() - 1
+        return reports
+
+    def _place(self, reports: Array) -> Array:
+        return (reports[reports != 0].reshape(-1, self.size) > 0) @ (1 << np.arange(self.size))
+
+    def _events(self, reports: Array, value: Any) -> list[tuple[Array, float]]:
+        m, asked = self.mechanism, self._users(len(reports)).asked()
+        signal = (value[0] - m._centre) / m._half
+        agrees = (reports[asked].reshape(-1, self.size) > 0) == (signal > 0)
+        events = [(((reports != 0) == asked).all(axis=1), 1.0)]
+        for place in _some_items(self.size, 16):
+            events.append((agrees[:, place], (1 + m.eta[self.tier] * abs(signal)) / 2))
+        strings = self._on_the_rota((np.arange(self.size) < self.distances[:, None]) ^ (signal > 0))
+        logs = self._users(len(strings)).log_density(strings, _copies(value, len(strings)))
+        logs -= np.log(self.size + 1) + betaln(self.distances + 1, self.size - self.distances + 1)
+        seen = self.size - agrees.sum(axis=1)
+        return events + [(seen == k, np.exp(x)) for k, x in zip(self.distances, logs, strict=True)]
+
+
 _FAMILIES: dict[type, type[Probe]] = {
     RandomizedResponse: _Sign,
     Laplace: _Noise,
@@ -280,6 +319,7 @@ _FAMILIES: dict[type, type[Probe]] = {
     OneBitMechanism: _Row,
     OLH: _Bucket,
     Matrix: _Column,
+    RotaMechanism: _String,
 }
 
 

@@ -18,6 +18,8 @@ _CLASSES = {
     "olh": "olh.OLH",
     "sue": "sue.SUE",
     "rappor": "rappor.RAPPOR",
+    "bundle": "bundle.Bundle",
+    "split": "split.Split",
 }
 
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .base import Mechanism
-from .checks import Array, MechanismError
+from .checks import Array
 
 
 class ScalarMechanism(Mechanism):
@@ -22,10 +22,7 @@ class ScalarMechanism(Mechanism):
         high: float = 1.0,
     ) -> None:
         super().__init__(eps, counts=counts)
-        self.low = checks.number(low, "low", -checks.MOST_SCALE, checks.MOST_SCALE)
-        self.high = checks.number(high, "high", -checks.MOST_SCALE, checks.MOST_SCALE)
-        if not self.high - self.low >= 1 / checks.MOST_SCALE:
-            raise MechanismError(f"low is {self.low:g} and high {self.high:g}; low must be less")
+        self.low, self.high = checks.value_range(low, high)
         self._centre, self._half = (self.low + self.high) / 2, (self.high - self.low) / 2
         self._prepare()
         self._weigh(weights)

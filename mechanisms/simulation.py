@@ -94,5 +94,6 @@ def _user_totals(
             raise MechanismError(f"sample has {len(data):,} rows; it must have the {size:,} asked")
         if trials > 1 and not isinstance(tier, int):
             tier = np.tile(np.arange(len(mechanism.eps))[tier], trials)
-        totals = totals + mechanism._total(mechanism._draw(data, tier, rng), tier, trials)
+        reports = mechanism._draw(mechanism._asked(data, users), tier, rng)
+        totals = totals + mechanism._total(reports, tier, trials)
     return totals

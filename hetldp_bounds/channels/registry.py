@@ -21,6 +21,9 @@ _MODULES = (
     "sue",
     "rappor",
     "matrix",
+    "bundle",
+    "split",
+    "even",
 )
 _LOADED = [import_module(f"{__package__}.{name}").CHANNEL for name in _MODULES]
 CHANNELS: Mapping[str, Channel] = MappingProxyType({channel.name: channel for channel in _LOADED})

@@ -43,6 +43,9 @@ FLAGS = {
     "mean_within": Flag("Where the true mean is known to lie.", "LO,HI", parse_pair),
     "dim": Flag("The dimension, or the number of items.", "D", parse_count),
     "radius": Flag("The most that a vector's norm can be. Default: 1.", "R", parse_number),
+    "metrics": Flag(
+        "Estimate this many means or proportions at once, on one ε for each user.", "K", parse_count
+    ),
     "mechanism": Flag(
         "Use only this mechanism, such as rr or oue; --all lists those that fit.", "NAME"
     ),
@@ -109,6 +112,7 @@ OR_CHANNEL = {"eps": FLAGS["eps"]._replace(required=False), "channel": FLAGS["ch
 SURVEY = ("response_rate", "design_effect", "population_size", "explain")
 QUESTION = (
     *("eps", "error", "n", "task", "beta", "confidence", "range", "mean_within", "dim", "radius"),
+    "metrics",
     *("mechanism", "grade", "bound", "tight", "max_bits", "weights", "interaction", *FILE),
 )
 

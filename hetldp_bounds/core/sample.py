@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +51,8 @@ class Sample:
     _kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
     # What each tier runs, if the question fixes more than its ε.
     designs: Designs | None = None
+    # The most that a bound on a tail tilts one coin. The slack of a sum grows with the tilt.
+    steepest_tilt: ClassVar[float] = 300.0
 
     def resized(self, n: int) -> Sample:
         """Return this growing sample at another size; the two share what `keep` holds."""

@@ -20,6 +20,7 @@ from hetldp_bounds.planning.notes import assumptions, notes
 from hetldp_bounds.planning.options import MatrixLike, question_options
 from hetldp_bounds.planning.preparation import counted, prepare
 from hetldp_bounds.planning.results import Bounds, Plan
+from hetldp_bounds.planning.rotas import rota
 from hetldp_bounds.planning.unknowns import ERROR, FACTOR, MISS_CHANCE, USERS
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.scope import NON_INTERACTIVE
@@ -47,6 +48,7 @@ def plan(
     weights: str = "optimal",
     interaction: str = NON_INTERACTIVE.name,
     channel: MatrixLike | None = None,
+    metrics: int | None = None,
     response_rate: float | None = None,
     design_effect: float | None = None,
     population_size: int | None = None,
@@ -95,6 +97,9 @@ def plan(
     channel : path or matrix, optional
         The mechanism that every user runs, with a row of chances for each item. The task is then a
         histogram, and `users` is by default the matrix's own ε.
+    metrics : int, optional
+        Estimate this many means or proportions, all within the error at once, on one ε for each
+        user. The mechanism "split" keeps a user's reports separate, as over several days.
     response_rate : float, optional
         The share of those invited who answer. This and the next two fill in the result's `field`,
         and leave its other numbers as they are.
@@ -163,6 +168,7 @@ def bounds(
     weights: str = "optimal",
     interaction: str = NON_INTERACTIVE.name,
     channel: MatrixLike | None = None,
+    metrics: int | None = None,
     all: bool = False,
     progress: Progress | None = None,
 ) -> Bounds:
@@ -207,6 +213,7 @@ def _shared(found: Comparison, show_all: bool) -> dict[str, Any]:
         "_show_all": bool(show_all),
         "approximate": found.approximate,
         "tiers": found.tiers(),
+        "rota": rota(found),
         "mechanisms": found.mechanisms(),
         "bounds": tuple(found.findings.values()),
         "assumptions": assumptions(found.question, found.lower, found.upper),

@@ -28,7 +28,8 @@ from hetldp_bounds.statements.derivation import latex as to_latex
 from hetldp_bounds.statements.glossary import meanings
 from hetldp_bounds.statements.printing import text
 from hetldp_bounds.statements.sources import label_in
-from hetldp_bounds.tasks.registry import CATALOG_TASKS, TASKS
+from hetldp_bounds.tasks.detection import Detection
+from hetldp_bounds.tasks.registry import CATALOG_TASKS, DEFAULT_TASK, TASKS
 from hetldp_bounds.theorems.registry import bounds_of_own, catalog
 
 if TYPE_CHECKING:
@@ -228,6 +229,8 @@ def formula(
     examples: dict[Bound, Worked | str] = {}
     for bound in bounds:
         if bound.task != question.catalog_task:
+            if question.metrics:
+                raise InputError(f"--metrics is given, but {bound.name} is for a {bound.task}")
             raise InputError(f"--task is {question.task}, but {bound.name} is for a {bound.task}")
         if bound.mechanism and question.mechanism not in (None, bound.mechanism):
             said = f"{bound.name} is for {bound.mechanism}"
@@ -243,7 +246,7 @@ def _question(
     bound: Bound, users: Users | None, n: int | None, options: dict[str, Any]
 ) -> tuple[Privacy, Question]:
     """Check the question of an example, which is about a test if the bound is."""
-    about_a_test, of_a_test = bound.task not in TASKS, HypothesisOptions.__annotations__.keys()
+    about_a_test, of_a_test = bound.task == Detection.name, HypothesisOptions.__annotations__.keys()
     wrong = (
         options.keys() - {*of_a_test, "task", "range"}
         if about_a_test
@@ -256,7 +259,10 @@ def _question(
     if about_a_test:
         assert users is not None
         return prepare_power(users, n, {"baseline": None, **options})[:2]
-    return prepare(users, n, {"task": bound.task, **options})[:2]
+    if bound.task not in TASKS and options.get("metrics") in (None, 1):
+        raise InputError(f"{bound.name} is for several metrics, so --metrics must be 2 or more")
+    task = bound.task if bound.task in TASKS else DEFAULT_TASK
+    return prepare(users, n, {"task": task, **options})[:2]
 
 
 def _named(name: str | Bound, mechanism: Any) -> tuple[Bound, ...]:

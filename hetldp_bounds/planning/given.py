@@ -73,6 +73,8 @@ def check_given(users: Privacy, question: Question) -> None:
     channel = channel_for(given)
     spec = next(filter(None, users._specs), None)
     what = quoted(spec) if spec else "--channel"
+    if (question.metrics or 1) > 1:
+        raise InputError(f"{what} is for one question, but --metrics asks for {question.metrics:,}")
     if question.estimand.mechanisms_task() != channel.task:
         takers = tasks_that(lambda task: task.catalog_task == channel.task)
         raise InputError(f"{what} is for --task {takers}, but the task is {question.task}")

@@ -33,6 +33,7 @@ class QuestionOptions(TypedDict, total=False):
     max_bits: int | None
     weights: str
     interaction: str
+    metrics: int | None
 
 
 def question_options(arguments: Mapping[str, Any]) -> dict[str, Any]:

@@ -81,7 +81,7 @@ def counted(privacy: Privacy) -> int:
 def _clash(bound: Bound, question: Question) -> str | None:
     """Return the flag that rules `bound` out, if one does."""
     if bound.task != question.catalog_task:
-        return f"--task {question.task}"
+        return question.estimand.flag()
     if question.grade not in (None, bound.grade):
         return f"--grade {question.grade}"
     if bound.side == "upper" and question.mechanism not in (None, bound.mechanism):

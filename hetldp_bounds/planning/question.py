@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from hetldp_bounds.channels import rr
 from hetldp_bounds.channels.base import Channel
 from hetldp_bounds.channels.registry import CHANNELS, channels_for
 from hetldp_bounds.core import checks
@@ -17,6 +18,7 @@ from hetldp_bounds.core.sample import Sample
 from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.statements.scope import NON_INTERACTIVE, SCOPES
 from hetldp_bounds.tasks.base import StandardForm, Task
+from hetldp_bounds.tasks.metrics import Metrics
 from hetldp_bounds.tasks.registry import DEFAULT_TASK, TASKS, tasks_that
 
 # The ends of --mean-within move by this much, in standard form. That covers their own rounding,
@@ -48,6 +50,7 @@ class Question:
     max_bits: int | None = None
     weights: str = "optimal"
     interaction: str = NON_INTERACTIVE.name
+    metrics: int | None = None
     # The mechanism that was asked for, which may be the user's own.
     _channel: Channel | None = field(default=None, repr=False, compare=False)
     # What may have been misread in the users' file, or in how the question was put.
@@ -57,7 +60,8 @@ class Question:
     def estimand(self) -> Task:
         """The task, with its options."""
         kind = TASKS[self.task]
-        return kind(**{option.name: getattr(self, option.name) for option in fields(kind)})
+        each = kind(**{option.name: getattr(self, option.name) for option in fields(kind)})
+        return _for_metrics(each, self.metrics)
 
     @property
     def catalog_task(self) -> str:
@@ -117,7 +121,7 @@ class Question:
             t=float(exact / unit),
             beta=beta,
             steps_across=no_data_error / exact,
-            dim=self.dim or 1,
+            dim=self.dim or self.metrics or 1,
             within=within,
             tight=self.tight,
             equal_weights=self.weights == "population" and tiers_matter,
@@ -147,6 +151,7 @@ def ask(
     max_bits: int | None = None,
     weights: str = "optimal",
     interaction: str = NON_INTERACTIVE.name,
+    metrics: int | None = None,
     **task_options: Any,
 ) -> Question:
     """Check the options that every command shares, and fill in their defaults."""
@@ -162,7 +167,12 @@ def ask(
         takers = tasks_that(lambda other: other.takes_population_weights)
         raise InputError(f"--weights population is for --task {takers}, but the task is {task}")
     estimand = kind.checked(**given)
-    channel = None if mechanism is None else _channel(mechanism, kind)
+    whole = _for_metrics(estimand, metrics)
+    if weights == "population" and not whole.takes_population_weights:
+        raise InputError("--weights population is for one metric, but --metrics asks for several")
+    if metrics is not None and whole is estimand and mechanism in [*channels_for(Metrics.name)]:
+        mechanism = rr.CHANNEL  # With one metric, every rota is randomized response.
+    channel = None if mechanism is None else _channel(mechanism, type(whole))
     question = Question(
         task=task,
         error=None if error is None else checks.size(error, "--error"),
@@ -174,6 +184,7 @@ def ask(
         max_bits=None if max_bits is None else checks.whole(max_bits, "--max-bits", 1, 10**12),
         weights=weights,
         interaction=checks.one_of(interaction, SCOPES, "--interaction"),
+        metrics=None if metrics is None else int(metrics),
         _channel=channel,
         **vars(estimand),
     )
@@ -182,11 +193,17 @@ def ask(
     return question
 
 
+def _for_metrics(each: Task, metrics: int | None) -> Task:
+    """Return the task of so many metrics, each of which is the task `each`."""
+    several = None if metrics is None else Metrics.checked(each=each, metrics=metrics)
+    return several if several and several.count > 1 else each
+
+
 def _channel(mechanism: str | Channel, task: type[Task]) -> Channel:
     """Return the mechanism of that name, or check a user's own."""
     if not isinstance(mechanism, Channel):
         known = channels_for(task.catalog_task)
-        return known[checks.one_of(mechanism, known, f"--mechanism, for --task {task.name},")]
+        return known[checks.one_of(mechanism, known, f"--mechanism, for {task.flag()},")]
     for attribute in ("name", "task", "title"):
         if not isinstance(getattr(mechanism, attribute, None), str):
             raise InputError(f"--mechanism has no {attribute}, but a channel needs one, as text")

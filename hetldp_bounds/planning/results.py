@@ -14,7 +14,7 @@ from hetldp_bounds.display.blocks import Block
 from hetldp_bounds.display.result import Result
 from hetldp_bounds.display.words import assumes, probability, rounded
 from hetldp_bounds.inputs.privacy import Privacy
-from hetldp_bounds.planning import tables
+from hetldp_bounds.planning import rotas, tables
 from hetldp_bounds.planning.building import Setup
 from hetldp_bounds.planning.fieldwork import Fieldwork
 from hetldp_bounds.planning.findings import Deployment, Finding, Miss, Tier
@@ -68,6 +68,7 @@ class _Answer(Result):
     approximate: Finding
     with_best_design: Finding | None = None
     tiers: tuple[Tier, ...]
+    rota: tuple[rotas.Rota, ...] | None = None
     mechanisms: tuple[Deployment, ...]
     bounds: tuple[Finding, ...]
     assumptions: tuple[str, ...]
@@ -115,11 +116,13 @@ class _Answer(Result):
         blocks += more
         if self.tiers:
             blocks.append(tables.tiers(self.tiers, weighted=best.mechanism is not None))
+        if self.rota:
+            blocks += rotas.blocks(self.rota, self.mechanisms, unknown)
         if self._show_all:
             if self.mechanisms:
                 blocks.append(tables.mechanisms("Mechanisms", self.mechanisms, unknown))
             blocks.append(tables.every_bound(self.bounds, unknown))
-        elif self.mechanisms and best.mechanism:
+        elif self.mechanisms and best.mechanism and not self.rota:
             blocks.append(tables.mechanisms("Mechanism to deploy", self.mechanisms[:1], unknown))
         closing = [assumes(self.assumptions), *self.question.estimand.hints()]
         if not self._show_all:
@@ -144,6 +147,8 @@ class Plan(_Answer):
         With population weights, what would suffice without them.
     tiers : tuple of Tier
         The users of `sufficient`, by rising ε.
+    rota : tuple of Rota, or None
+        For several metrics: what the users of each tier report, by rising ε.
     mechanisms : tuple of Deployment
         Each mechanism that fits, best first.
     bounds : tuple of Finding

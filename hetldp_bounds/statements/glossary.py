@@ -18,7 +18,7 @@ _SYMBOLS = {
     sym.t: "the error, not squared",
     sym.beta: "the chance of a miss that is allowed",
     sym.n: "the number of users",
-    sym.d: "the dimension, or the number of items",
+    sym.d: "the dimension, or the number of items or of metrics",
     sym.r: "the most that the norm of a user's vector can be",
     sym.c: "a constant that the paper leaves open",
     sym.eps: "one user's ε",

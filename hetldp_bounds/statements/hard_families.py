@@ -109,6 +109,29 @@ class ItemLattice:
     most_raised: int | None = None
 
 
+@dataclass(frozen=True)
+class SignLattice:
+    """`metrics` independent signs, whose means are drawn from `values` with the chances `prior`.
+
+    The claim is on the larger of two miss chances. One is the average over these means. The other
+    is the average over those in which one mean is among the `middles`, by their `weights`.
+    """
+
+    t: float
+    metrics: int
+    values: tuple[float, ...]
+    prior: tuple[float, ...]
+    middles: tuple[float, ...]
+    weights: tuple[float, ...]
+
+
 Family = (
-    Points | CosinePrior | Hypercube | ProjectedNormal | BlurredDirection | Spikes | ItemLattice
+    Points
+    | CosinePrior
+    | Hypercube
+    | ProjectedNormal
+    | BlurredDirection
+    | Spikes
+    | ItemLattice
+    | SignLattice
 )

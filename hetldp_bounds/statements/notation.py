@@ -41,9 +41,9 @@ def symbolic(value: Any, place: str) -> Any:
     raise InputError(f"{place} is {quoted(value)}, but it must be a number or a sympy expression")
 
 
-def over_tiers(term: Any) -> Any:
+def over_tiers(term: Any, users: Any = n_j) -> Any:
     """Return the sum over the users of `term`, which is written for one user of tier j."""
-    return sp.Sum(n_j * term, (j, 1, J))
+    return sp.Sum(users * term, (j, 1, J))
 
 
 def at_most(left: Any, right: Any) -> Any:

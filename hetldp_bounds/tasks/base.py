@@ -92,6 +92,11 @@ class Task(ABC):
         return cls.catalog_task
 
     @classmethod
+    def flag(cls) -> str:
+        """Return how the command line asks for this task."""
+        return f"--task {cls.name}"
+
+    @classmethod
     def option_names(cls) -> tuple[str, ...]:
         """Return the keywords that describe a task of this kind."""
         return tuple(field.name for field in fields(cls))

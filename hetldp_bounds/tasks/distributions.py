@@ -29,4 +29,13 @@ class UniformOnSphere:
     dim: int
 
 
-Distribution = TwoValued | EquallyLikely | UniformOnSphere
+@dataclass(frozen=True, eq=False)
+class SignMixture:
+    """A row of `means` is drawn with its chance, and then independent signs with those means."""
+
+    name: str
+    means: Array
+    chances: Array
+
+
+Distribution = TwoValued | EquallyLikely | UniformOnSphere | SignMixture

@@ -7,6 +7,7 @@ from hetldp_bounds.tasks.base import Task
 from hetldp_bounds.tasks.detection import Detection
 from hetldp_bounds.tasks.histogram import Histogram
 from hetldp_bounds.tasks.mean import Mean
+from hetldp_bounds.tasks.metrics import Metrics
 from hetldp_bounds.tasks.proportion import Proportion
 from hetldp_bounds.tasks.vector import Vector
 
@@ -17,8 +18,9 @@ _TASKS: tuple[type[Task], ...] = (
     Histogram,
 )
 TASKS: Mapping[str, type[Task]] = MappingProxyType({task.name: task for task in _TASKS})
-_EVERY_TASK: tuple[type[Task], ...] = (*_TASKS, Detection)
-# The tasks that a bound may name. A test has a command of its own, so --task does not take it.
+_EVERY_TASK: tuple[type[Task], ...] = (*_TASKS, Metrics, Detection)
+# The tasks that a bound may name. A test has a command of its own, and several metrics have a flag,
+# so --task takes neither.
 CATALOG_TASKS: Mapping[str, type[Task]] = MappingProxyType(
     {task.name: task for task in _EVERY_TASK if task.name == task.catalog_task}
 )

@@ -58,4 +58,5 @@ BOUNDS = (
     _no_data("mean", sp.S.One, "the middle of the range"),
     _no_data("vector", r, "the zero vector"),
     _no_data("histogram", sp.S.Half, "1/2 for every item"),
+    _no_data("metrics", sp.S.One, "the middle of the range for every metric"),
 )

@@ -20,10 +20,12 @@ from hetldp_bounds.statements.hard_families import (
     ItemLattice,
     Points,
     ProjectedNormal,
+    SignLattice,
 )
 from hetldp_bounds.validation.bayes import OnCosine, OnPoints
 from hetldp_bounds.validation.experiments import CALL_COST, Directions, Draws, Experiment
 from hetldp_bounds.validation.item_protocols import OnItemLattice, OnSpikes
+from hetldp_bounds.validation.sign_protocols import OnSignLattice
 
 
 def best_protocol(family: Family, sample: Sample, rare: bool) -> list[Experiment]:
@@ -41,6 +43,8 @@ def best_protocol(family: Family, sample: Sample, rare: bool) -> list[Experiment
     if isinstance(family, ItemLattice):
         kinds = (False, True)[: 1 + any(middle.weight for middle in family.middles)]
         return [OnItemLattice(family, sample, between) for between in kinds]
+    if isinstance(family, SignLattice):
+        return [OnSignLattice(family, sample, between) for between in (False, True)]
     return [OnSpikes(family, sample, spiked) for spiked in (False, True)]
 
 

@@ -56,10 +56,11 @@ def refuse_if_too_large(users: int, question: Question) -> None:
         raise InputError(
             f"--n is {users:,}, but validate simulates at most {MOST_USERS:.0e} users: give fewer"
         )
-    if (question.dim or 1) > MOST_DIMENSIONS:
-        raise InputError(
-            f"--dim is {question.dim:,}, but validate simulates at most {MOST_DIMENSIONS:,}"
-        )
+    for flag, size in (("--dim", question.dim), ("--metrics", question.metrics)):
+        if (size or 1) > MOST_DIMENSIONS:
+            raise InputError(
+                f"{flag} is {size:,}, but validate simulates at most {MOST_DIMENSIONS:,}"
+            )
 
 
 def planned_checks(

@@ -52,6 +52,7 @@ def validate(
     weights: str = "optimal",
     interaction: str = NON_INTERACTIVE.name,
     channel: MatrixLike | None = None,
+    metrics: int | None = None,
     baseline: float | None = None,
     alternative: float | None = None,
     groups: int | None = None,

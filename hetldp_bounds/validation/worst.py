@@ -9,7 +9,7 @@ import numpy as np
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.mechanisms import Finite, Mechanism, RandomizedResponse, vector
 from hetldp_bounds.planning.question import Question
-from hetldp_bounds.tasks.distributions import EquallyLikely, TwoValued, UniformOnSphere
+from hetldp_bounds.tasks.distributions import EquallyLikely, SignMixture, TwoValued, UniformOnSphere
 from hetldp_bounds.validation.experiments import Directions, Experiment, MechanismRun
 from hetldp_bounds.validation.tally import at_least, threshold
 from hetldp_bounds.validation.tilting import ScalarSums
@@ -37,6 +37,10 @@ def worst_cases(
             # One number for each point is an item, and one row is a vector.
             truth = law.frequencies(cases[0].dim) if data.values.ndim == 1 else law.mean
             yield MechanismRun(mechanism, law, data.name, task, truth), range(len(cases))
+        elif isinstance(data, SignMixture):
+            # A mechanism rounds each value at random, so a value stands for a sign of that mean.
+            law = Finite(data.means, data.chances)
+            yield MechanismRun(mechanism, law, data.name, task, law.mean), range(len(cases))
         elif isinstance(data, UniformOnSphere):
             run = MechanismRun(mechanism, Directions(data.dim), "the sphere", task, 0.0)
             yield run, range(len(cases))

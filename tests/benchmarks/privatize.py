@@ -20,6 +20,8 @@ from mechanisms import Finite
 USERS, DIM = 10**6, 32
 EPS, SHARES = np.array([0.1, 0.5, 1.0]), np.array([0.6, 0.3, 0.1])
 SCALARS, VECTORS = ("laplace", "rr"), ("duchi", "privunit")
+# The mechanisms for one value a user. Those for several metrics take a row of values.
+NAMES = [name for name in mechanisms.BY_NAME if name not in ("bundle", "split")]
 
 
 def best(*works, repeats=5):
@@ -143,7 +145,7 @@ def peer_seconds(rng):
 
 
 def speed(rivals, rng):
-    for name in mechanisms.BY_NAME:
+    for name in NAMES:
         data = data_for(name, USERS, rng)
         for label, mechanism, most in [
             ("three tiers", build(name, EPS, np.round(USERS * SHARES)), 4),
@@ -207,7 +209,7 @@ print(peak / 1e6, np.median(ratios))
 
 def scaling():
     for users, dim in [(10**7, 4), (10**5, 1000)]:
-        names = [name for name in mechanisms.BY_NAME if dim == 4 or name not in SCALARS]
+        names = [name for name in NAMES if dim == 4 or name not in SCALARS]
         command = [sys.executable, "-c", SIMULATE]
         printed = [subprocess.check_output([*command, n, str(users), str(dim)]) for n in names]
         peak, growth = np.max([list(map(float, line.split())) for line in printed], axis=0)

@@ -11,7 +11,8 @@ from tests.common import strict_json
 def test_the_approximation_is_for_the_mechanism_shown(name):
     channel = CHANNELS[name]
     dim = {} if channel.task == "mean" else {"dim": 50}
-    found = hb.plan("2", error=0.01, task=channel.task, mechanism=channel.name, **dim)
+    task = {"metrics": 5} if channel.task == "metrics" else {"task": channel.task, **dim}
+    found = hb.plan("2", error=0.01, mechanism=channel.name, **task)
     assert found.approximate.mechanism == found.sufficient.mechanism == channel.name
     assert 0.55 < found.approximate.n / found.sufficient.n <= 1
 

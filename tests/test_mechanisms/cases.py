@@ -7,6 +7,8 @@ from mechanisms import BY_NAME, Finite
 SCALARS = ("laplace", "rr")
 VECTORS = ("duchi", "privunit")
 HISTOGRAMS = ("jl", "grr", "oue", "hadamard", "subset", "olh", "sue", "rappor")
+# One user of these does not estimate everything, so they have tests of their own.
+ROTAS = ("bundle", "split")
 WITH_SUMS = ("laplace", "rr", "grr", "oue", "hadamard", "sue", "rappor")
 
 

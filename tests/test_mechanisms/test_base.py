@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from mechanisms import BY_NAME, GRR, Hemisphere, Laplace, MechanismError, RandomizedResponse
 from tests.test_mechanisms.cases import (
     HISTOGRAMS,
+    ROTAS,
     VECTORS,
     assert_mean,
     assert_moments,
@@ -19,7 +20,7 @@ from tests.test_mechanisms.cases import (
     population,
 )
 
-each = pytest.mark.parametrize("name", BY_NAME)
+each = pytest.mark.parametrize("name", [name for name in BY_NAME if name not in ROTAS])
 EDGES = [0, 1e-50, 1e-8, 0.3, 2, 40, 700, 745, 1e4, 1e308, np.inf]
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from mechanisms import BY_NAME, Finite
-from tests.test_mechanisms.cases import WITH_SUMS, assert_mean, build, population, variance
+from tests.test_mechanisms.cases import ROTAS, WITH_SUMS, assert_mean, build, population, variance
 
 
 class Uniform:
@@ -60,7 +60,7 @@ def test_sums_over_more_tiers_than_one_batch():
     assert_mean((errors**2 / mechanism.variance(truth)).ravel(), 1)
 
 
-@pytest.mark.parametrize("name", BY_NAME)
+@pytest.mark.parametrize("name", [name for name in BY_NAME if name not in ROTAS])
 def test_auto_takes_the_cheaper_route(name):
     law = population(name)[0]
     small, large = (build(name, [0.5, 1], counts=[n, n]) for n in (10**4, 10**9))
@@ -82,7 +82,7 @@ def test_any_sampler_takes_the_per_user_route():
     assert_mean((estimates - 0.5) ** 2, mechanism.variance(0.5, data_variance=1 / 12))
 
 
-@pytest.mark.parametrize("name", BY_NAME)
+@pytest.mark.parametrize("name", [name for name in BY_NAME if name not in ROTAS])
 def test_users_are_simulated_in_blocks(name):
     law, truth = population(name)
     peaks = []

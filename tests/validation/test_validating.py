@@ -40,6 +40,7 @@ STUDIES = [
     ("1:120", {"task": "histogram", "dim": 3, "bound": "dense_lower", "trials": 300}),
     ("1:1500", {"task": "vector", "dim": 2, "beta": 0.3, "bound": RETIRED_OR_LARGE}),
     ("1:60,12:9,inf:9", {"task": "histogram", "dim": 8, "beta": 0.1}),
+    ("1:100,3:100,inf:5", {"metrics": 3, "beta": 0.1}),
 ]
 
 
@@ -97,6 +98,8 @@ def test_the_whole_catalogue_and_all_mechanisms_hold(brief):
         ("mean_blind", 0.9, "1:10", {}),
         ("duchi_upper", 0.4, "1:50", {"task": "vector", "dim": 3}),
         ("grr_upper", 0.7, "1:5000", {"task": "histogram", "dim": 4}),
+        ("bundle_upper", 0.9, "1:9000,3:9000", {"metrics": 4}),
+        ("signs_lower", 1.3, "1:9000", {"metrics": 4}),
         ("jl_upper", 0.4, "1:100", {"task": "histogram", "dim": 4}),
         ("chain_lower", 1.1, MIX, {"n": 10**5}),
         ("chain_lower", 1.01, MIX, {"n": 10**9, "beta": 1e-12}),

@@ -40,7 +40,7 @@ class Pairs(NamedTuple):
         How many pairs of the kind there are. Each is weighted by the prior of the other estimands.
     low, high : ndarray
         The prior's mass at the two ends.
-    score : float
+    score : float, or a column with a row for each kind
         The most by which a whole step changes the chance of any report, relative to its chance at
         the middle point.
     size : float or ndarray
@@ -53,7 +53,7 @@ class Pairs(NamedTuple):
     number: Array
     low: Array
     high: Array
-    score: float
+    score: Any
     size: Any = 1.0
     is_first: Any = False
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,9 +18,7 @@ from hetldp_bounds.core.sample import Array, Sample, Total
 from hetldp_bounds.core.special import discounted_half, excess, normal_gap, rising_root
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.notation import j, over_tiers
-
-_STEEPEST = 300.0
+from hetldp_bounds.statements.notation import j
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def upper_tail(coins: Coins, sample: Sample, low: Array, high: Array, gap: Any) 
     each_threshold = np.reshape(gap, (-1, 1)) * cells.weight * coins.lift
     threshold = each_threshold @ sample.shares
     with np.errstate(all="ignore"):
-        tilt = _best_tilt(cells, sample.shares, threshold)
+        tilt = _best_tilt(cells, sample.shares, threshold, sample.steepest_tilt)
         variance, third = cells.tilted_moments(tilt)
         return Tail(
             largest,
@@ -128,7 +127,7 @@ class _Cells(NamedTuple):
         return self.weight**2 * np.minimum(low, high), self.weight**3 * largest * (1 - 2 * largest)
 
 
-def _best_tilt(cells: _Cells, shares: Array, threshold: Array) -> Array:
+def _best_tilt(cells: _Cells, shares: Array, threshold: Array, steepest: float) -> Array:
     """Return the tilt that moves the count's mean to its threshold. Any tilt is valid."""
 
     def imbalance(log_tilt: Array) -> tuple[Array, Array]:
@@ -138,15 +137,19 @@ def _best_tilt(cells: _Cells, shares: Array, threshold: Array) -> Array:
 
     at_zero = cells.shift(np.zeros(len(cells.low_heads)))[1] @ shares
     start = np.log(np.log1p(threshold / at_zero))
-    return np.exp(rising_root(imbalance, start, -200.0, np.log(_STEEPEST), 1e-8))
+    return np.exp(rising_root(imbalance, start, -200.0, np.log(steepest), 1e-8))
 
 
-def define_tails(let: Definitions, p: Any, q: Any, a: Any, gap: Callable[[Any], Any]) -> Any:
+def define_tails(
+    let: Definitions, p: Any, q: Any, a: Any, gap: Callable[[Any], Any], coins: Any = no.n_j
+) -> Any:
     """Define the bounds G[l] on some tails in sympy, and return G. `tail_values` fills them in.
 
     A coin of tier j has the chance q[j] + (p[j] − q[j])·f and the weight a[j]. ``gap(sigma)`` is
-    the error in f, for an upper tail if sigma is 1 and a lower one if it is −1.
+    the error in f, for an upper tail if sigma is 1 and a lower one if it is −1. Tier j has
+    that many `coins`.
     """
+    over_tiers = partial(no.over_tiers, users=coins)
     tail = let.index("l", "a tail: an upper one if l is odd, and a lower one if l is even")
     each, half = (tail, j), sp.S.Half
     sign = let("sigma", "1 for an upper tail, and −1 for a lower one", by=tail)[tail]

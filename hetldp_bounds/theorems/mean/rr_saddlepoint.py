@@ -28,7 +28,7 @@ from hetldp_bounds.theorems.lemmas.tails import (
 _CELLS = 96
 
 
-def _tails(case: Case, edges: Array) -> list[Tail]:
+def cell_tails(case: Case, edges: Array) -> list[Tail]:
     """Return the bounds on the upper and the lower tail, for the cells of |θ| with these edges."""
 
     def bound() -> list[Tail]:
@@ -47,7 +47,7 @@ def cell_misses(case: Case) -> tuple[Array, Array]:
     An asymmetric design tells θ from −θ, so its cells are of θ itself.
     """
     edges = graded_edges(*(case.within if case.sample.designs else case.magnitudes), _CELLS)
-    above, below = _tails(case, edges)
+    above, below = cell_tails(case, edges)
     return edges, np.logaddexp(above.log_at(case.sample.n), below.log_at(case.sample.n))
 
 
@@ -57,7 +57,7 @@ def _claim(case: Case, _: Choice) -> Claim:
     worst = int(np.argmax(misses))
 
     def values() -> Values:
-        tails = tail_values(_tails(case, edges), (1 + edges) / 2, [worst], case.sample.n)
+        tails = tail_values(cell_tails(case, edges), (1 + edges) / 2, [worst], case.sample.n)
         return Values(np.exp(misses[worst]), **tails)
 
     cell = edges[worst : worst + 2].tolist()
