@@ -1,6 +1,7 @@
 """What every mechanism shares: tiers of users, their weights, and work in blocks."""
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, TypeVar
@@ -52,6 +53,8 @@ class Mechanism(ABC):
         The number of users; 1 for a lone ε.
     weights : ndarray
         What multiplies the unbiased estimate of one user of each tier: ``counts @ weights`` is 1.
+    rule : str or None
+        The rule that gave the weights, unless they were given as an array.
     """
 
     name: ClassVar[str]
@@ -100,6 +103,35 @@ class Mechanism(ABC):
         estimate = sized._finish(np.asarray(total))[0]
         return estimate if self._shape else float(estimate)
 
+    def tally(self, reports: ArrayLike, *, rows: ArrayLike | None = None) -> Array:
+        """Return all that an estimate needs of the reports, with one row a tier.
+
+        For numbers and vectors that is their sum. For randomized response it is the count of 1s,
+        and for a histogram the count of the reports that support each item. For several
+        metrics a row holds two counts of each: its 1s, and its signs.
+
+        Parameters
+        ----------
+        rows : array_like, optional
+            For each tier, the row to add it to. Tiers that share a row must run the same channel.
+        """
+        checked = self._reports(reports)
+        sized, tiers = self._sized(len(checked), "reports"), len(self.eps)
+        places = np.arange(tiers) if rows is None else checks.wholes(rows, "rows", 0, tiers - 1)
+        checks.shaped(places, "rows", (tiers,), f"{tiers} long, as eps is")
+        examples = np.zeros(places.max() + 1, np.intp)
+        examples[places] = np.arange(tiers)
+        checks.fits(
+            len(examples) * math.prod(self._shape), "the tally", "use fewer tiers, or a lower dim"
+        )
+        sums, ends, size = [], np.cumsum(np.bincount(places, sized.counts)), sized._block_size()
+        if (np.diff(places) < 0).any():
+            checked = checked[np.argsort(np.repeat(places, sized.counts), kind="stable")]
+        for tier, part in zip(examples, np.split(checked, ends[:-1].astype(int)), strict=True):
+            blocks = (part[start : start + size] for start in range(0, len(part), size))
+            sums.append(sum(sized._tally(block, int(tier)) for block in blocks))
+        return np.array(np.broadcast_arrays(*sums))
+
     def log_density(self, reports: ArrayLike, data: ArrayLike) -> Array:
         """Return the channel: the log chance, or density, of each user's report given their data.
 
@@ -143,6 +175,7 @@ class Mechanism(ABC):
 
     def _weigh(self, weights: str | ArrayLike) -> None:
         """Set the weights, once the channel's parameters are known."""
+        self.rule = weights if isinstance(weights, str) else None
         present = self.counts > 0
         silent = present & (self.eps == 0)
         if not isinstance(weights, str):
@@ -228,6 +261,10 @@ class Mechanism(ABC):
     def _finish(self, totals: Array) -> Array:
         """Turn totals into estimates, one row a trial."""
         return totals
+
+    def _tally(self, reports: Array, tier: int) -> Array:
+        """Tally a block of one tier's reports."""
+        return reports.sum(axis=0)
 
     def _user_cost(self) -> float:
         """The random numbers in one report."""

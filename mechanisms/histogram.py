@@ -1,5 +1,6 @@
 """What the mechanisms for a histogram share."""
 
+import copy
 from abc import abstractmethod
 from typing import ClassVar
 
@@ -135,6 +136,14 @@ class HistogramMechanism(Mechanism):
         """Return totals from how many reports support each item; the last axes are tier, item."""
         excess = support - (self.counts[tiers] * self.q[tiers])[:, None]
         return (self.weights[tiers] * self._stretch[tiers]) @ excess
+
+    def _tally(self, reports: Array, tier: int) -> Array:
+        # With every vote worth 1, the total is the support less its background.
+        plain = copy.copy(self)
+        plain.weights = plain._stretch = np.broadcast_to(1.0, self.eps.shape)
+        plain.shift = None
+        excess = plain._finish(plain._total(reports, tier, 1))[0]
+        return np.rint(excess + len(reports) * self.q[tier]).astype(np.int64)
 
     def _background(self, tier: Tier, users: int, trials: int) -> Array:
         """What one trial's users of a block add to an item that none of them holds, on average."""

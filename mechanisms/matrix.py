@@ -97,6 +97,9 @@ class Matrix(Mechanism):
     def _total(self, reports: Array, tier: Tier, trials: int) -> Array:
         return bin_sums(reports, self.weights[tier], self.matrix.shape[1], trials) @ self.scores.T
 
+    def _tally(self, reports: Array, tier: int) -> Array:
+        return np.bincount(reports, minlength=self.matrix.shape[1])
+
     def _log_density(self, reports: Array, data: Array, tier: Tier) -> Array:
         return np.log(self.matrix[data, reports])
 

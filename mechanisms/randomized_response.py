@@ -46,11 +46,11 @@ class RandomizedResponse(ScalarMechanism):
         high: float = 1.0,
         chances: ArrayLike | None = None,
     ) -> None:
-        self._chances = chances
+        self.chances = chances
         super().__init__(eps, counts=counts, weights=weights, low=low, high=high)
 
     def _prepare(self) -> None:
-        p, q = checks.two_chances(self._chances, len(self.eps))
+        p, q = checks.two_chances(self.chances, len(self.eps))
         checks.within_eps(p, q, self.eps, "chances")
         checks.within_eps(1 - q, 1 - p, self.eps, "chances")
         self._symmetric, lie = np.isnan(p), expit(-self.eps)
@@ -96,8 +96,11 @@ class RandomizedResponse(ScalarMechanism):
         return 2 * (rng.random(len(data)) < self._chance(data, tier)).view(np.int8) - 1
 
     def _total(self, reports: Array, tier: Tier, trials: int) -> Array:
-        centred = reports if self._chances is None else reports - self._lean[tier]
+        centred = reports if self.chances is None else reports - self._lean[tier]
         return weighted_sums(self.weights[tier] * self._stretch[tier], centred, trials)
+
+    def _tally(self, reports: Array, tier: int) -> Array:
+        return (reports > 0).sum()
 
     def _log_density(self, reports: Array, data: Array, tier: Tier) -> Array:
         agrees = np.where(reports > 0, data - self.low, self.high - data) / (2 * self._half)

@@ -36,11 +36,11 @@ class RAPPOR(SUE):
         shift: float | None = None,
         chances: ArrayLike | None = None,
     ) -> None:
-        self._chances = chances
+        self.chances = chances
         super().__init__(eps, dim=dim, counts=counts, weights=weights, shift=shift)
 
     def _prepare(self) -> tuple[Array, Array]:
-        self._own, self._other = own, other = checks.two_chances(self._chances, len(self.eps))
+        self._own, self._other = own, other = checks.two_chances(self.chances, len(self.eps))
         checks.within_eps(own * (1 - other), other * (1 - own), self.eps, "chances")
         q, gap = super()._prepare()
         return np.where(np.isnan(own), q, other), np.where(np.isnan(own), gap, own - other)

@@ -174,6 +174,9 @@ class RotaMechanism(Mechanism):
         parts = (scaled, signs), (weight, np.abs(signs))
         return np.stack([np.einsum("tu,tuk->tk", *part) for part in parts], axis=1)
 
+    def _tally(self, reports: Array, tier: int) -> Array:
+        return np.stack([(reports > 0).sum(axis=0), (reports != 0).sum(axis=0)])
+
     def _finish(self, totals: Array) -> Array:
         self._covered(totals[:1, 1])
         return self._centre + self._half * totals[:, 0] / totals[:, 1]

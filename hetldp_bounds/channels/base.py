@@ -7,10 +7,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, NamedTuple
 
+from hetldp_bounds.core import checks
 from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.sample import Array, Sample
 
 FLOAT_BITS = 64
+_RULES = ("optimal", "textbook", "paper", "population")
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,11 @@ class Settings:
         """Return the settings that differ from what the mechanism's class would take."""
         defaults = {each.name: each.metadata.get("default") for each in fields(self)}
         return {name: value for name, value in self.chosen().items() if value != defaults[name]}
+
+    def check(self, error: float) -> None:
+        """Refuse settings, read from a stored plan, that no plan for this `error` could have."""
+        if self.weights is not None:
+            checks.one_of(self.weights, _RULES, "its rule of weights")
 
     def assumptions(self, *, with_values: bool = True) -> list[str]:
         """Return what an answer with these settings rests on.

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from hetldp_bounds.channels.base import Channel, Clients, Settings
+from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.designs import Designs
@@ -22,6 +23,11 @@ class ItemSettings(Settings):
     """With a `shift`, each frequency is given as max(estimate − shift, 0)."""
 
     shift: float | None = None
+
+    def check(self, error: float) -> None:
+        super().check(error)
+        if self.shift is not None and not 0 <= checks.real(self.shift, "its shift") < error:
+            raise InputError(f"its shift is {self.shift:g}, but it must be from 0 up to its error")
 
     def assumptions(self, *, with_values: bool = True) -> list[str]:
         if self.shift is None:

@@ -12,6 +12,7 @@ import numpy as np
 from hetldp_bounds.channels.base import Clients, Settings
 from hetldp_bounds.channels.hadamard import HadamardResponse
 from hetldp_bounds.channels.items import ItemSettings
+from hetldp_bounds.core import checks
 from hetldp_bounds.core.sample import Array, Sample
 
 # With this many rows for each unit of T = Σ tanh²(ε/2), the matrix adds 1% to the variance.
@@ -23,6 +24,10 @@ class ProjectionSettings(ItemSettings):
     """`rows` is the height of the matrix."""
 
     rows: int | None = None
+
+    def check(self, error: float) -> None:
+        super().check(error)
+        checks.whole(self.rows, "its number of rows", 1, 2**1000)
 
     def assumptions(self, *, with_values: bool = True) -> list[str]:
         shifted = super().assumptions(with_values=with_values)

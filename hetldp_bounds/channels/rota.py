@@ -10,9 +10,10 @@ import numpy as np
 from scipy.special import expit
 
 from hetldp_bounds.channels.base import Channel, Clients, Settings
+from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array, Sample
-from hetldp_bounds.tasks.metrics import Metrics
+from hetldp_bounds.tasks.metrics import MOST_METRICS, Metrics
 
 # JSON has no infinity, and no form changes past this ε.
 _LARGEST_EPS = 1e300
@@ -26,6 +27,13 @@ class RotaSettings(Settings):
     """
 
     forms: tuple[tuple[float, int, int], ...] | None = None
+
+    def check(self, error: float) -> None:
+        super().check(error)
+        for eps, size, radius in self.forms or [(0, 0, 0)]:
+            checks.real(eps, "a form's ε")
+            size = checks.whole(size, "a form's size", 1, MOST_METRICS)
+            checks.whole(radius, "a form's radius", 0, (size - 1) // 2 if size <= 513 else 0)
 
     def not_default(self) -> dict[str, Any]:
         return {}  # Each client's own settings show its form.

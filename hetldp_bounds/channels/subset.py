@@ -13,6 +13,7 @@ from scipy.special import gammaln
 
 from hetldp_bounds.channels.base import Clients, Settings
 from hetldp_bounds.channels.items import ItemChannel, ItemSettings, Support
+from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array, Sample
 
@@ -25,6 +26,11 @@ class SubsetSettings(ItemSettings):
     """With the `balance` c, a report names about dc/(c + e^ε) items. By default c is 1."""
 
     balance: float | None = field(default=None, metadata={"default": 1.0})
+
+    def check(self, error: float) -> None:
+        super().check(error)
+        if self.balance is not None:
+            checks.size(self.balance, "its balance")
 
 
 def subset_support(eps: Array, dim: int, size: Array | int) -> Support:

@@ -10,8 +10,12 @@ from hetldp_bounds.inputs.text.numbers import parse_count, parse_number
 
 
 @takes(
-    *("eps", "task", "mechanism", "beta", "confidence", "range", "dim", "weights"),
+    *("eps", "task", "mechanism", "beta", "confidence", "range", "dim", "radius", "weights"),
     *("alpha", "sides", "direction", *FILE),
+    plan=Flag(
+        "What `plan --json` printed. It gives the task, the mechanism and its settings.", "FILE"
+    ),
+    channel=FLAGS["channel"]._replace(help="The matrix of chances that every user ran."),
     by=Flag("A file's column of groups. Two groups also get their difference and a test.", "NAME"),
     against=Flag("Test whether the truth differs from this value.", "P", parse_number),
     direction=FLAGS["direction"]._replace(
@@ -22,13 +26,16 @@ from hetldp_bounds.inputs.text.numbers import parse_count, parse_number
     ),
     anytime=Flag("Give intervals and p-values that hold however often you look.", type=bool),
     horizon=Flag(
-        "With --anytime, the users at which the interval should be narrowest. Default: 10,000.",
+        "With --anytime, the users at which the interval should be narrowest. Default: the "
+        "plan's, or 10,000.",
         "N",
         parse_count,
     ),
     eps=Flag("One ε or design for every row, such as forced(2/3), in place of a column.", "E"),
-    task=FLAGS["task"]._replace(help="proportion (the default) or mean; histogram for grr."),
-    mechanism=FLAGS["mechanism"]._replace(help="What the clients ran: rr (the default) or grr."),
+    task=FLAGS["task"]._replace(help="proportion (the default) or mean; or the mechanism's own."),
+    mechanism=FLAGS["mechanism"]._replace(
+        help="What the clients ran: rr (the default), grr, olh …"
+    ),
     beta=FLAGS["beta"]._replace(help="Chance that an interval misses. Default: 0.05."),
     dim=FLAGS["dim"]._replace(help="The items that clients chose from. Default: those reported."),
     report_column=Flag("A file's column of reports or items, by name or number.", "NAME"),
@@ -46,8 +53,8 @@ from hetldp_bounds.inputs.text.numbers import parse_count, parse_number
 def estimate(
     file: str = typer.Argument(
         metavar="FILE",
-        help="A survey's export, or counts as eps,yes,total or eps,item,count; - for standard "
-        "input.",
+        help="A survey's export, counts as eps,yes,total or eps,item,count[,users], or sums as "
+        "eps,[coordinate,]sum,users; - for standard input.",
         show_default=False,
     ),
     **given: Any,

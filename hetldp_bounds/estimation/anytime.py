@@ -11,7 +11,7 @@ from scipy.special import logsumexp
 
 from hetldp_bounds.core import checks
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.core.sample import Array
+from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.core.special import bisect
 from hetldp_bounds.estimation.intervals import Ends
 from hetldp_bounds.estimation.piecewise import PiecewiseStudy
@@ -99,24 +99,37 @@ class Looks:
     one_eps : bool
         Whether the user declared one ε for everybody. A file's own tiers must play no part in the
         tuning, as their proportions change from look to look.
+    planned : float or None
+        The variance proxy of one user, on average over a plan's tiers.
     """
 
     horizon: int
     ratio: float
     one_eps: bool
+    planned: float | None = None
 
     def evidence(self, study: PiecewiseStudy) -> Evidence:
         """Return the evidence of a study of yes and no."""
         proxy = float(study.total(lambda tiers, _: tiers.users * tiers.coins.weight**2)) / 4
         each = study.tiers(slice(1)).coins.weight ** 2 / 4 if self.one_eps else np.array(_ANY_TIERS)
+        each = np.array([self.planned]) if self.planned else each
         estimate, rounding = float(study.estimates[0]), float(study.rounding_errors[0])
         return Evidence(estimate, rounding, study.signal, proxy, self.horizon * each / self.ratio)
 
 
 def ask_looks(
-    question: Question, anytime: bool, horizon: Any, *, has_groups: bool, one_eps: bool
+    question: Question,
+    anytime: bool,
+    horizon: Any,
+    *,
+    has_groups: bool,
+    one_eps: bool,
+    planned: Sample | None = None,
 ) -> Looks | None:
-    """Check the options for repeated looks. Return None if there is to be one look."""
+    """Check the options for repeated looks. Return None if there is to be one look.
+
+    The `planned` users were fixed before the first look, so they may tune every look.
+    """
     if not anytime:
         if horizon is not None:
             raise InputError("--horizon is for --anytime, which was not given")
@@ -128,8 +141,10 @@ def ask_looks(
             f"--anytime needs one target for every look, but with {question.weights} weights the "
             "target moves as users come in; leave out one of the two"
         )
-    users = _USUAL_HORIZON if horizon is None else checks.whole(horizon, "--horizon", 1, 10**18)
+    usual = int(planned.n) if planned else _USUAL_HORIZON
+    users = usual if horizon is None else checks.whole(horizon, "--horizon", 1, 10**18)
     ratio = 1.0
     for _ in range(30):  # The width is least where x = ln(1 + x) + ln(1/β²), for x = proxy/ρ.
         ratio = math.log1p(ratio) - 2 * math.log(question.beta)
-    return Looks(users, ratio * (2 if has_groups else 1), one_eps)
+    each = float(planned.shares @ planned.coins.weight**2) / 4 if planned else None
+    return Looks(users, ratio * (2 if has_groups else 1), one_eps, each)

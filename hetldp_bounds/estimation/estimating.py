@@ -6,21 +6,43 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from hetldp_bounds.channels import grr, rr
+from hetldp_bounds.channels.base import Channel
 from hetldp_bounds.channels.items import ItemChannel
-from hetldp_bounds.core import checks
+from hetldp_bounds.channels.rota import RotaChannel
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.keywords import public
+from hetldp_bounds.display.words import rounded
+from hetldp_bounds.estimation import belts, reports
 from hetldp_bounds.estimation.anytime import ask_looks
+from hetldp_bounds.estimation.averages import describe_average
+from hetldp_bounds.estimation.collecting import collect, fitted, refuse_options
 from hetldp_bounds.estimation.comparing import against_a_value, ask_test, by_group
-from hetldp_bounds.estimation.one_sample import SURVEY, describe
+from hetldp_bounds.estimation.guarantee import users_of
+from hetldp_bounds.estimation.metrics import describe_metrics
+from hetldp_bounds.estimation.one_sample import (
+    SURVEY,
+    describe,
+    figures,
+    has_own_means,
+    ordinary_ends,
+    study_of,
+)
+from hetldp_bounds.estimation.planned import PlanLike, read_plan
+from hetldp_bounds.estimation.protocol import Protocol, from_options, from_plan
 from hetldp_bounds.estimation.results import Estimate
-from hetldp_bounds.inputs.files import read_answers
-from hetldp_bounds.planning.question import Question, ask
-from hetldp_bounds.tasks.histogram import Histogram
-from hetldp_bounds.tasks.registry import TASKS
+from hetldp_bounds.inputs.files import Answers
+from hetldp_bounds.mechanisms import Mechanism
+from hetldp_bounds.planning.options import MatrixLike
 
-_CHANNELS = {channel.name: channel for channel in (rr.CHANNEL, grr.CHANNEL)}
+_ASKED = ("task", "beta", "confidence", "range", "dim", "radius", "weights", "channel")
+_OF_A_FILE = (
+    *("eps", "column", "count_column", "report_column", "yes", "no", "missing", "id_column"),
+    *("ignore_column", "decimal", "sheet", "encoding", "ignore_rows", "keep_totals"),
+    *("exact_items", "by", "weight_column"),
+)
 
 
 @public()
@@ -29,11 +51,14 @@ def estimate(
     *,
     eps: str | float | None = None,
     task: str | None = None,
-    mechanism: str = "rr",
+    mechanism: str | Channel | Mechanism | None = None,
+    plan: PlanLike | None = None,
+    channel: MatrixLike | None = None,
     beta: float | None = None,
     confidence: float | None = None,
     range: tuple[float, float] | None = None,
     dim: int | None = None,
+    radius: float | None = None,
     weights: str = "optimal",
     weight_column: str | int | None = None,
     by: str | int | None = None,
@@ -62,20 +87,30 @@ def estimate(
 
     Parameters
     ----------
-    source : path, "-" for standard input, mapping of columns, or DataFrame
-        One row a respondent, or counts in the columns ``eps,yes,total`` or ``eps,item,count``.
+    source : path, "-" for standard input, mapping of columns, DataFrame, or array
+        One row a respondent, or counts in the columns ``eps,yes,total`` or ``eps,item,count``. The
+        other mechanisms take ``eps,item,count,users``, ``eps,sum,users`` or
+        ``eps,coordinate,sum,users``. An array holds the reports that `privatize` returned, and
+        needs `plan`, or as `mechanism` the object that made them.
     eps : str or float, optional
         One ε or design for every row, such as ``"forced(2/3)"``, in place of a column.
-    task : {"proportion", "mean", "histogram"}, optional
-        By default a proportion, or a histogram for GRR.
-    mechanism : {"rr", "grr"}
-        What the clients ran.
+    task : {"proportion", "mean", "vector", "histogram"}, optional
+        By default a proportion for randomized response, and otherwise the mechanism's own task.
+    mechanism : str, Channel or Mechanism, optional
+        What the clients ran; by default "rr". A name stands for the defaults of its class.
+    plan : Plan, path or mapping, optional
+        What `plan` returned, or ``plan --json`` printed. It gives the task, β, the mechanism and
+        its settings. With the planned users, no interval is then wider than the planned error.
+    channel : path or matrix, optional
+        The matrix that every user ran, as `plan` takes it.
     beta, confidence : float, optional
         The chance that an interval misses, 0.05 by default; or the chance that it holds.
     range : (float, float), optional
         For a mean, the values that a true no and a true yes stand for; by default (−1, 1).
     dim : int, optional
         The number of items that clients chose from; by default, the number reported.
+    radius : float, optional
+        For a vector, the most that a user's norm could be; by default 1.
     weights : {"optimal", "population"}
         The second weights each user alike, and stays unbiased when the tiers differ.
     weight_column : str or int, optional
@@ -91,7 +126,7 @@ def estimate(
         Give intervals and p-values that hold however often one looks, and whenever one stops.
     horizon : int, optional
         With `anytime`, the users in all at which the intervals should be narrowest; by default
-        10,000. It must be the same at every look.
+        the plan's, or else 10,000. It must be the same at every look.
     report_column : str or int, optional
         The column of reports or items, by name or by number from 1.
     yes, no : str, number or a list of them, optional
@@ -111,86 +146,115 @@ def estimate(
     >>> round(found.estimate, 5), round(found.standard_error, 5)
     (0.26191, 0.01441)
     """
-    question = _question(
-        task, mechanism, dim, weights, beta=beta, confidence=confidence, range=range
-    )
+    given = locals()
+    of_a_file = {name: given[name] for name in _OF_A_FILE}
+    protocol, run = _protocol(source, mechanism, plan, {name: given[name] for name in _ASKED})
     if weight_column is not None:
-        question = replace(question, weights=SURVEY)
+        protocol = replace(protocol, question=replace(protocol.question, weights=SURVEY))
+    question, stored = protocol.question, protocol.plan
+    if protocol.channel not in (rr.CHANNEL, grr.CHANNEL):
+        refuse_options(f"--mechanism {question.mechanism}", against=against, anytime=anytime)
     test = ask_test(question, against, alpha, sides, direction, has_groups=by is not None)
     looks = ask_looks(
-        question, anytime, horizon, has_groups=by is not None, one_eps=eps is not None
+        *(question, anytime, horizon),
+        has_groups=by is not None,
+        one_eps=eps is not None,
+        planned=stored.sample if stored else None,
     )
-    answers = read_answers(
-        source,
-        categorical=isinstance(question._channel, ItemChannel),
-        eps=eps,
-        column=column,
-        count_column=count_column,
-        report_column=report_column,
-        yes=yes,
-        no=no,
-        missing=missing,
-        id_column=id_column,
-        ignore_column=ignore_column,
-        decimal=decimal,
-        sheet=sheet,
-        encoding=encoding,
-        ignore_rows=ignore_rows,
-        keep_totals=keep_totals,
-        exact_items=exact_items,
-        by=by,
-        weight_column=weight_column,
-    )
-    notes: list[str] = []
-    if answers.items is not None:
-        question, notes = _with_items(question, len(answers.items), given=dim is not None)
+    if run:
+        refuse_options("an array of reports", **of_a_file)
+        answers = reports.answers_of(run, source, protocol)
+    else:
+        answers = collect(source, protocol, **of_a_file)
+    protocol, answers = fitted(protocol, answers)
+    question = protocol.question
     if by is not None:
         found = by_group(question, answers, test, looks)
-    else:
+    elif looks or weight_column is not None:
         found = describe(question, answers, looks)
-        if against is not None:
-            found = replace(found, test=against_a_value(question, answers, test, looks))
+    else:
+        found = _one_look(protocol, answers)
+    if against is not None:
+        found = replace(found, test=against_a_value(question, answers, test, looks))
     found = replace(found, horizon=looks.horizon if looks else None)
     return replace(
         found,
-        warnings=(*answers.warnings, *notes, *found.warnings),
-        assumptions=tuple(_assumptions(found)),
+        warnings=(*answers.warnings, *found.warnings),
+        assumptions=tuple(_assumptions(found, protocol, answers)),
     )
 
 
-def _question(task: str | None, mechanism: str, dim: Any, weights: str, **rest: Any) -> Question:
-    channel = _CHANNELS[checks.one_of(mechanism, _CHANNELS, "--mechanism, for an estimate,")]
-    checks.one_of(weights, ("optimal", "population"), "--weights")
-    tasks = [name for name, kind in TASKS.items() if kind.catalog_task == channel.task][::-1]
-    has_items = isinstance(channel, ItemChannel)
-    if task == Histogram.name and not has_items:
-        raise InputError("--task histogram needs --mechanism grr, as no mechanism is guessed")
-    if dim is not None and not has_items:
-        raise InputError(f"--dim is for --mechanism grr, but the mechanism is {mechanism}")
-    task = tasks[0] if task is None else checks.one_of(task, tasks, f"--task, for {mechanism},")
-    if has_items and dim is None:
-        dim = 2  # until the answers are read
-    return replace(ask(task=task, mechanism=mechanism, dim=dim, **rest), weights=weights)
-
-
-def _with_items(question: Question, named: int, *, given: bool) -> tuple[Question, list[str]]:
-    """Return the question with its number of items, and a warning if the user gave none."""
-    if given:
-        if (question.dim or 0) < (least := max(named, 2)):
+def _protocol(
+    source: Any, mechanism: Any, plan: PlanLike | None, asked: dict[str, Any]
+) -> tuple[Protocol, Mechanism | None]:
+    """Return what the clients ran, and the object that made the reports if `source` holds such."""
+    run = mechanism if isinstance(mechanism, Mechanism) else None
+    is_array = isinstance(source, list) or (isinstance(source, np.ndarray) and source.ndim > 0)
+    if plan is None:
+        if run:
+            return reports.protocol_of(run, None, **asked), run
+        if is_array:
             raise InputError(
-                f"--dim is {question.dim:,}, but it must be at least {least:,}: GRR needs two "
-                f"items, and the answers name {named:,}"
+                "an array of reports needs --plan, or as --mechanism the object that made them; a "
+                "table is a path, a mapping of columns or a DataFrame"
             )
-        return question, []
-    if named < 2:
-        raise InputError("the answers name one item; give the number of items with --dim")
-    return replace(question, dim=named), [
-        f"the number of items was taken as {named:,}, the number reported. If clients chose from "
-        "more, every figure is wrong: give that number with --dim."
-    ]
+        return from_options(mechanism, asked.pop("channel"), **asked), None
+    stored = read_plan(plan)
+    protocol = from_plan(stored, mechanism=None if run else mechanism, **asked)
+    if run:
+        return reports.protocol_of(run, protocol), run
+    if is_array:
+        return protocol, reports.planned_mechanism(plan, stored, len(source))
+    return protocol, None
 
 
-def _assumptions(found: Estimate) -> Iterator[str]:
+def _one_look(protocol: Protocol, answers: Answers) -> Estimate:
+    """Return the figures of one sample, with the mechanism's settings and any plan's width."""
+    question, channel = protocol.question, protocol.channel
+    if isinstance(channel, RotaChannel):
+        found = describe_metrics(protocol, answers)
+        return replace(found, warnings=(*found.warnings, *_unplanned(protocol, found)))
+    settings = channel.completed(protocol.settings, lambda: users_of(answers)._all)
+    if has_own_means(question):
+        settings = replace(settings, weights=question.weights)
+    protocol = replace(protocol, settings=settings)
+    if not protocol.counts_coins:
+        found = describe_average(protocol, answers)
+    else:
+        study, error = study_of(question, answers, settings), None
+        if isinstance(channel, ItemChannel) and not channel.independent_users:
+            ends, error = belts.for_a_projection(protocol, users_of(answers), study)
+        elif not protocol.plan or question.weights != protocol.plan.question.weights:
+            ends = ordinary_ends(question, study)
+        else:
+            narrow = belts.for_items if question.dim else belts.for_a_mean
+            ends, error = narrow(protocol, users_of(answers), study)
+        found = figures(question, answers, study, ends, getattr(settings, "shift", None))
+        found = replace(found, error=error)
+    warnings = (*found.warnings, *_unplanned(protocol, found))
+    return replace(found, settings=settings.not_default(), warnings=warnings)
+
+
+def _unplanned(protocol: Protocol, found: Estimate) -> Iterator[str]:
+    """Warn where the answers do not keep the plan's promise."""
+    if not (plan := protocol.plan):
+        return
+    window, error = found.question.mean_within, found.error
+    is_planned = found.question.weights == plan.question.weights
+    if window and is_planned and not (error or window == found.question.range):
+        yield (
+            f"the answers put a mean outside {window[0]:g} to {window[1]:g}, where the plan took "
+            "it to lie. The plan's error does not apply, so the interval may be wider."
+        )
+    elif error and error.planned and error.value > error.planned:
+        yield (
+            f"these {found.n:,} users prove an error of {rounded(error.value, 'upper')} at β = "
+            f"{found.question.beta:g}, and not the {error.planned:.6g} that was planned for "
+            f"{plan.n:,} at β = {plan.question.beta:g}."
+        )
+
+
+def _assumptions(found: Estimate, protocol: Protocol, answers: Answers) -> Iterator[str]:
     question = found.question
     if question.weights == SURVEY:
         yield (
@@ -209,8 +273,14 @@ def _assumptions(found: Estimate) -> Iterator[str]:
             if question.weights == "population"
             else "ε is public and unrelated to the data"
         )
-    channel = f"GRR on {question.dim:,} items" if question.dim else "randomized response"
-    yield f"each report is {channel} at its stated ε"
+    if answers.designs or protocol.matrix:
+        yield f"each report follows {'the matrix' if protocol.matrix else 'its stated design'}"
+    else:
+        items = f" on {question.dim:,} items" if isinstance(protocol.channel, ItemChannel) else ""
+        yield f"each client ran {protocol.channel.title}{items} at its stated ε"
+    yield from protocol.channel.settings(found.settings).assumptions()
+    if found.error and (window := question.mean_within) and window != question.range:
+        yield f"the mean lies from {window[0]:g} to {window[1]:g}, as the plan took it to"
     yield "one report each" + " in a group" * bool(found.groups and not found.difference)
     yield (
         "every look has all the reports so far and the same options, and the truth does not drift"

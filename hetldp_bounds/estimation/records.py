@@ -31,7 +31,7 @@ class Interval:
 
 @dataclass(frozen=True)
 class Item:
-    """One item's frequency. `by_tier` holds each tier's own estimate, in the order of `tiers`."""
+    """An item's frequency, or a coordinate. `by_tier` has each tier's own, in their order."""
 
     item: str | None
     reports: int
@@ -51,6 +51,17 @@ class TierEstimate:
     count: int
     estimate: float | None
     weight: float
+    design: str | None = None
+
+
+@dataclass(frozen=True)
+class ErrorBound:
+    """An error, in the task's own distance, that `bound` proves for the users who answered."""
+
+    value: float
+    bound: str
+    planned: float | None
+    status: str = "proved"
 
 
 @dataclass(frozen=True)

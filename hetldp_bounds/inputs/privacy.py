@@ -202,6 +202,13 @@ class Privacy:
             _designs=designs and designs[::-1],
         )
 
+    @classmethod
+    def _of_tiers(cls, eps: Array, counts: Array, designs: Designs | None) -> Privacy:
+        """Take tiers that are already in the order of rising ε."""
+        falling, cumulative = eps[::-1], np.cumsum(counts[::-1])
+        designs = designs and designs[::-1]
+        return cls(falling, int(cumulative[-1]), None, cumulative, falling, _designs=designs)
+
     @public()
     def resized(self, n: int) -> Privacy:
         """Return n users in the same proportions.
@@ -336,6 +343,11 @@ class Privacy:
         counts = counts[tiers]
         designs = self._designs and self._designs[tiers]
         return Sample(self.eps[tiers], counts / max(n, 1), float(n), counts, designs=designs)
+
+    @cached_property
+    def _all(self) -> Sample:
+        """The whole counts of the users themselves."""
+        return self._whole(self.n or 0)
 
     @cached_property
     def _shortfall(self) -> Array:

@@ -37,7 +37,7 @@ class Setup:
 
     def for_simulation(self, question: Question) -> Mechanism:
         """Return the mechanism for data in standard form, and for the tiers that a bound sees."""
-        return self._built(self.users._whole(self.users.n or 0), question, standard=True)
+        return self._built(self.users._all, question, standard=True)
 
     def as_planned(self, question: Question) -> Mechanism:
         """Return the mechanism for data in their own units, and for every tier, by rising ε."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from hetldp_bounds.channels.base import Clients
 from hetldp_bounds.core.limits import MOST_ROWS
-from hetldp_bounds.core.sample import Array, Sample
+from hetldp_bounds.core.sample import Array
 from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.planning.findings import Deployment, Finding, Tier
 from hetldp_bounds.planning.question import Question
@@ -28,7 +28,7 @@ def deployed(solver: Solver, finding: Finding, most: int | None = None) -> Priva
 def with_settings(solver: Solver, finding: Finding) -> Finding:
     """Return `finding` with the settings that follow from its users among its parameters."""
     channel = finding._channel
-    settings = channel.completed(finding._settings, lambda: _sample(deployed(solver, finding)))
+    settings = channel.completed(finding._settings, lambda: deployed(solver, finding)._all)
     return replace(finding, parameters={**finding.parameters, **settings.chosen()})
 
 
@@ -87,10 +87,6 @@ def describe(solver: Solver, finding: Finding) -> Deployment:
     )
 
 
-def _sample(users: Privacy) -> Sample:
-    return users._whole(users.n or 0)
-
-
 def _clients(finding: Finding, users: Privacy, question: Question) -> Clients:
     dim, unit = question.dim or 1, question.unit
-    return finding._channel.clients(_sample(users), finding._settings, dim, unit)
+    return finding._channel.clients(users._all, finding._settings, dim, unit)

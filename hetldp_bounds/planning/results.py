@@ -44,7 +44,8 @@ def describe(users: Privacy, *, proportions: bool = False) -> str:
 
 def echo(question: Question, users: Privacy) -> dict[str, Any]:
     """Return the "question" of a JSON answer."""
-    about = {"eps": str(users), "n": users.n, "read": users.source, "subject": question.subject()}
+    about = {"eps": str(users), "typed": users._typed, "n": users.n, "read": users.source}
+    about["subject"] = question.subject()
     matrix = users._designs and users._designs.matrix
     channel = matrix and {name: getattr(matrix, name) for name in ("chances", "items", "reports")}
     return {**about, **plain(question), "channel": plain(channel)}

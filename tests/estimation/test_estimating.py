@@ -171,7 +171,7 @@ def test_any_answers_give_an_interval(tiers, share, beta, weights, dim):
     [
         (tallies({0: 5}, [1]), {}, "every ε is 0"),
         (tallies({0: 5, 1: 5}, [1, 1]), {"weights": "population"}, "ε is 0 for 5"),
-        (tallies(TIERS, YES), {"mechanism": "oue"}, "rr, grr"),
+        (tallies(TIERS, YES), {"mechanism": "oue"}, "as in eps,item,count,users"),
         (tallies(TIERS, YES), {"task": "histogram"}, "needs mechanism='grr'"),
         (tallies(TIERS, YES), {"dim": 3}, "dim is for"),
         (tallies(TIERS, YES), {"range": (0, 5)}, "range is for task='mean'"),

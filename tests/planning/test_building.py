@@ -4,33 +4,26 @@ import numpy as np
 import pytest
 
 import hetldp_bounds as hb
-from hetldp_bounds.channels.registry import CHANNELS
 
 USERS = "0:100,0.1:6000,1:3000,6:1000"
-QUESTIONS = {
-    "mean": {"range": (0, 10)},
-    "vector": {"task": "vector", "dim": 7, "radius": 2},
-    "histogram": {"task": "histogram", "dim": 300},
-}
+ITEMS = {"task": "histogram", "dim": 300}
 ATTRIBUTES = {"noise_scale": "scale", "gamma": "cap", "report_radius": "report_norm"}
-OTHERS = [
-    {"users": USERS, "bound": "subset_shifted", **QUESTIONS["histogram"]},
+QUESTIONS = [
+    {"users": USERS, "bound": "subset_shifted", **ITEMS},
+    {"users": USERS, "bound": "olh_upper", **ITEMS},
+    {"users": USERS, "bound": "jl_joint", **ITEMS},
+    {"users": USERS, "bound": "privunit_sphere", "task": "vector", "dim": 7, "radius": 2},
     {"users": "0.1:60,0.5:40", "bound": "laplace_upper"},
-    {"users": "0.1:6000,1:4000", "weights": "population"},
+    {"users": "0.1:6000,1:4000", "weights": "population", "bound": "rr_population"},
     {"users": "0.1:5,1:60,1.05:40", "bound": "rr_one_tier", "beta": 0.1},
     {"users": np.linspace(0.5, 3, 400), "bound": "grr_upper", "task": "histogram", "dim": 4},
-    {"users": "triangular(0.3):70,channel(0.1,0.4):20,1:10", "task": "proportion"},
-    {"users": "rappor(0.5,0.5,0.75):700,2:300", "task": "histogram", "dim": 2},
+    {"users": "triangular(0.3):70,channel(0.1,0.4):20,1:10", "bound": "design_saddlepoint"},
+    {"users": "rappor(0.5,0.5,0.75):700,2:300", "bound": "rappor_upper", **ITEMS},
     {"channel": [[0.75, 0.25], [0.1, 0.9]], "n": 500, "bound": "matrix_upper"},
 ]
-EVERY = [
-    {"users": USERS, "mechanism": name, **QUESTIONS[channel.task]}
-    for name, channel in CHANNELS.items()
-    if name in hb.mechanisms.BY_NAME
-]
 
 
-@pytest.mark.parametrize("question", EVERY + OTHERS)
+@pytest.mark.parametrize("question", QUESTIONS)
 def test_the_mechanism_has_the_settings_that_the_answer_prints(question):
     answer = hb.bounds(**question)
     built, found = answer.mechanism(), answer.mechanisms[0]

@@ -1,15 +1,18 @@
 """Collected answers from a file or from memory, counted by ε and by report."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hetldp_bounds.core.designs import Designs
 from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.inputs.decoding import decoded
 from hetldp_bounds.inputs.files.answer_rows import AnswerRows, Columns
-from hetldp_bounds.inputs.files.eps import EpsColumn, FixedEps, eps_landmark
+from hetldp_bounds.inputs.files.eps import eps_landmark, eps_source, fixed_eps
 from hetldp_bounds.inputs.files.groups import GroupColumn
 from hetldp_bounds.inputs.files.headers import (
     is_value,
@@ -24,6 +27,11 @@ from hetldp_bounds.inputs.files.report_rows import ReportRows
 from hetldp_bounds.inputs.files.table import SourceTable, open_table
 from hetldp_bounds.inputs.files.tally_rows import TallyRows, tally_columns
 from hetldp_bounds.inputs.files.weights import WeightColumn
+from hetldp_bounds.inputs.text.designs import SurveyDesign
+
+
+class OtherColumnsError(InputError):
+    """A table lacks the columns that its kind of reports would have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +42,11 @@ class Answers:
     ----------
     eps : ndarray of float64
         The distinct ε that have a report, in increasing order. With survey weights, an ε stands
-        once for each of its weights.
-    counts : ndarray of int64
+        once for each of its weights, and likewise for each of its designs.
+    counts : ndarray
         One row an ε, one column an item. For yes/no reports the columns are no and yes, and a
-        reversed design's reports are already flipped.
+        reversed design's reports are already flipped. For numbers and vectors these are the sums
+        of the reports, with one column a coordinate.
     weights : ndarray of float64, or None
         The survey weight of each user, for each row of `counts`.
     items : tuple of str, or None
@@ -52,10 +61,15 @@ class Answers:
         The reports of each group, in the order of their first rows. A group may have none.
     overlap : str or None
         If some people are in several groups, a sentence that says how that shows.
+    designs : Designs or None
+        The design of each row, if some are not described by their ε.
+    users : ndarray of int64, or None
+        The users of each row, unless each of them is counted once in `counts`. For several
+        metrics it has a column for each, as a user reports only some of them.
     """
 
     eps: NDArray[np.float64]
-    counts: NDArray[np.int64]
+    counts: NDArray[Any]
     weights: NDArray[np.float64] | None
     items: tuple[str, ...] | None
     source: str
@@ -63,6 +77,22 @@ class Answers:
     warnings: tuple[str, ...] = ()
     groups: dict[str, "Answers"] = field(default_factory=dict)
     overlap: str | None = None
+    designs: Designs | None = None
+    users: NDArray[np.int64] | None = None
+
+    def users_in(self, rows: slice = slice(None)) -> NDArray[np.int64]:
+        """Return the number of users in each of these rows."""
+        return np.einsum("ij->i", self.counts[rows]) if self.users is None else self.users[rows]
+
+    def decoded(self, designs: Sequence[SurveyDesign]) -> "Answers":
+        """Return these answers with the designs that a negative ε stands for, by rising ε."""
+        if not (len(self.eps) and self.eps[0] < 0):
+            return self
+        order, eps, own = decoded(self.eps, designs)
+        weights = None if self.weights is None else self.weights[order]
+        users = None if self.users is None else self.users[order]
+        counts = self.counts[order]
+        return replace(self, eps=eps, counts=counts, weights=weights, designs=own, users=users)
 
 
 def read_answers(
@@ -70,6 +100,7 @@ def read_answers(
     *,
     categorical: bool = False,
     eps: str | float | None = None,
+    usual_eps: str | None = None,
     report_column: str | int | None = None,
     yes: Labels = None,
     no: Labels = None,
@@ -80,16 +111,15 @@ def read_answers(
 ) -> Answers:
     """Return the reports in a table of respondents, or in a table of counts.
 
-    With `categorical`, reports are items rather than yes or no. `estimate` explains the other
-    keywords, and `check_options` lists the rest.
+    With `categorical`, reports are items rather than yes or no. `usual_eps` serves if there is no
+    `eps` and no column of them. `estimate` explains the other keywords, and `check_options` lists
+    the rest.
 
     >>> read_answers({"eps": [1, 1, 2], "report": ["yes", "no", "yes"]}).counts.tolist()
     [[1, 1], [0, 1]]
     """
     options = check_options(**file_options)
-    if eps is not None and options.column is not None:
-        raise InputError("--eps and --column each give the ε: give one of them")
-    fixed = None if eps is None else FixedEps(eps, takes_designs=not categorical)
+    fixed = fixed_eps(eps, options, takes_designs=not categorical)
     sides = as_texts(yes, "--yes"), as_texts(no, "--no")
     if categorical and any(sides):
         raise InputError("--yes and --no are for yes/no answers, but these reports are items")
@@ -101,13 +131,13 @@ def read_answers(
     wanted = None if report_column is None else str(report_column)
     landmarks = [*([] if fixed else [eps_landmark(options)]), *_landmarks(wanted, labels)]
     with open_table(source, options, landmarks) as table:
-        column = fixed or EpsColumn(table, for_answers=True, takes_designs=not categorical)
+        column = eps_source(table, fixed, usual_eps, takes_designs=not categorical)
         groups = None if by is None else GroupColumn(table, by, exact=exact_items)
         weights = None if weight_column is None else WeightColumn(table, weight_column)
         rows = _read(table, Columns(column, groups, weights), labels, wanted)
     rows.doubts.weigh(column.doubts(table))
     if column.has_reversed:
-        rows.notes.append("yes and no swapped for designs with p below 1/2")
+        rows.notes.append("yes and no swapped for designs in which a yes speaks against the trait")
     items, order = None, np.arange(2)
     if isinstance(labels, ItemLabels):
         items = tuple(labels.in_order())
@@ -115,12 +145,13 @@ def read_answers(
     summary = table.summary(*rows.notes)
     named = groups.in_order() if groups else []
     whole, *parts = rows.counter.matrices(order, [number for _, number in named])
+    designs = column.codes.designs
     by_group = {
-        name: Answers(*part, items, summary, rows.missing_by_group[number])
+        name: Answers(*part, items, summary, rows.missing_by_group[number]).decoded(designs)
         for (name, number), part in zip(named, parts, strict=True)
     }
-    warnings = rows.doubts.warnings
-    return Answers(*whole, items, summary, rows.missing, warnings, by_group, rows.overlap)
+    found = Answers(*whole, items, summary, rows.missing, rows.doubts.warnings, by_group)
+    return replace(found, overlap=rows.overlap).decoded(designs)
 
 
 def _landmarks(wanted: str | None, labels: YesNoLabels | ItemLabels) -> list[Landmark]:
@@ -165,7 +196,7 @@ def _read(
         if len(layout.names) == 1 and not table.roles:
             report = 0
     if report is None:
-        raise InputError(_no_reports(table, yes_no=isinstance(labels, YesNoLabels)))
+        raise OtherColumnsError(_no_reports(table, yes_no=isinstance(labels, YesNoLabels)))
     reports = ReportRows(table, columns, labels)
     reports.read(report)
     return reports

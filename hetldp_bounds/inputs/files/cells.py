@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.inputs.files.columns import MISSING, THREE_DECIMALS
-from hetldp_bounds.inputs.text.designs import is_design, parse_design
+from hetldp_bounds.inputs.text.designs import DesignCodes, is_design, parse_design
 from hetldp_bounds.inputs.text.numbers import parse_count, parse_exact, parse_number, tidy
 from hetldp_bounds.inputs.text.tiers import parse_eps
 
@@ -97,9 +97,9 @@ class Notation:
             return text.replace(",", ".")
         return text
 
-    def eps(self, cell: str) -> float:
-        """Return a cell's ε."""
-        return parse_eps(self._plain(filled(cell)), "")
+    def eps(self, cell: str, codes: DesignCodes) -> float:
+        """Return a cell's ε, or the number that `codes` gives to its design."""
+        return parse_eps(self._plain(filled(cell)), "", codes)
 
     def number(self, cell: str) -> float:
         """Return a cell's number, which may be a percentage."""

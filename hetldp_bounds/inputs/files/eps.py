@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -28,11 +29,11 @@ from hetldp_bounds.inputs.files.locating import Landmark
 from hetldp_bounds.inputs.files.options import Options, as_argument
 from hetldp_bounds.inputs.files.preview import ColumnPreview
 from hetldp_bounds.inputs.files.table import SourceTable
-from hetldp_bounds.inputs.text.designs import is_design
+from hetldp_bounds.inputs.text.designs import DesignCodes, Rappor, is_design, parse_design
 from hetldp_bounds.inputs.text.tiers import parse_eps
 
 # --column 'warner(p)' says that the column p holds Warner's p, and 'eps(p)' that it holds ε.
-_WRAPPED = re.compile(r"(eps|warner|crosswise|forced|unrelated) *\((.+)\)", re.I | re.S)
+_WRAPPED = re.compile(r"(eps|warner|crosswise|forced|unrelated|triangular) *\((.+)\)", re.I | re.S)
 _LARGEST_ORDINARY = 50
 
 
@@ -43,7 +44,7 @@ class RowEps:
     Attributes
     ----------
     values : ndarray
-        Some ε. NaN is one that the user declared missing.
+        Some ε. NaN is one that the user declared missing, and a negative one the code of a design.
     indices : ndarray or None
         Each row's index into `values`, or None if they are one a row.
     reversed : ndarray of bool, or None
@@ -99,9 +100,10 @@ class FixedEps:
                 f"--eps is {quoted(given)}, but for answers it is one ε or design for every row; "
                 "users with different ε need a column"
             )
-        self._eps = parse_eps(self.text, "--eps")
-        if is_design(self.text) and not takes_designs:
-            raise InputError(f"--eps{_not_for_items(self.text)}")
+        self.codes, self.has_designs = DesignCodes(), is_design(self.text)
+        self._eps = parse_eps(self.text, "--eps", self.codes)
+        if self.has_designs and not takes_designs:
+            raise InputError(f"--eps{not_for_items(self.text)}")
         self.has_reversed = reverses(self.text)
 
     def read(self, block: RowBlock) -> RowEps:
@@ -127,10 +129,12 @@ class FixedEps:
                     yield Doubt(finding, {"the column does not apply": flag})
                     break
 
-    def _differs(self, parse: Callable[[str], float], cell: str) -> bool:
+    def _differs(self, parse: Callable[[str, DesignCodes], float], cell: str) -> bool:
         try:
             turned = is_design(cell) and reverses(cell) != self.has_reversed
-            return turned or not math.isclose(parse(cell), self._eps, rel_tol=5e-3)
+            # A copy, as a design that was only compared is not one that users ran.
+            own = parse(cell, deepcopy(self.codes))
+            return turned or not math.isclose(own, self._eps, rel_tol=5e-3 * (own > 0))
         except InputError:
             return True
 
@@ -160,7 +164,7 @@ class EpsColumn:
         self._missing = {key for key in keys if not (for_answers and self._is_ordinary(key))}
         self._missing_numbers = [float(k) for k in self._missing if re.fullmatch(r"\d+\.?\d*", k)]
         self._parse = lru_cache(2**12)(self._parse_cell)
-        self._large = codes.LargeEps()
+        self._large, self.codes = codes.LargeEps(), DesignCodes()
         self.has_designs = self.has_reversed = False
 
     def _is_ordinary(self, key: str) -> bool:
@@ -206,7 +210,7 @@ class EpsColumn:
             return math.nan, False
         try:
             text = f"{self._design}({filled(cell).replace(',', '.')})" if self._design else cell
-            eps = self._table.notation.eps(text)
+            eps = self._table.notation.eps(text, self.codes)
         except InputError as error:
             key = label_key(cell)
             # Among answers, -1 may be a no.
@@ -218,7 +222,7 @@ class EpsColumn:
         if not is_design(text):
             return eps, False
         if not self._takes_designs:
-            raise InputError(_not_for_items(text))
+            raise InputError(not_for_items(text))
         self.has_designs = True
         return eps, reverses(text)
 
@@ -235,8 +239,29 @@ class EpsColumn:
             yield codes.chance_as_eps(table, self.index)
 
 
-def _not_for_items(design: str) -> str:
-    return f": {quoted(design)} is a design for yes or no; for items give ε itself"
+def eps_source(
+    table: SourceTable, fixed: FixedEps | None, usual: str | None, *, takes_designs: bool
+) -> FixedEps | EpsColumn:
+    """Return where a table of answers gets its ε. `usual` serves if it has no column of them."""
+    if fixed:
+        return fixed
+    if usual and table.options.column is None and not table.layout.matching(hints_at_eps):
+        return FixedEps(usual, takes_designs=takes_designs)
+    return EpsColumn(table, for_answers=True, takes_designs=takes_designs)
+
+
+def fixed_eps(eps: str | float | None, options: Options, *, takes_designs: bool) -> FixedEps | None:
+    """Return the ε of ``--eps``, if that was given."""
+    if eps is not None and options.column is not None:
+        raise InputError("--eps and --column each give the ε: give one of them")
+    return None if eps is None else FixedEps(eps, takes_designs=takes_designs)
+
+
+def not_for_items(design: str) -> str:
+    """Return the end of a message that refuses a design, as the reports are of another kind."""
+    if isinstance(parse_design(design, ""), Rappor):
+        return f": {quoted(design)} is for --mechanism rappor"
+    return f": {quoted(design)} is a design for yes or no; for any other report give ε itself"
 
 
 def _find(table: SourceTable, wanted: str | None, for_answers: bool, takes_designs: bool) -> int:

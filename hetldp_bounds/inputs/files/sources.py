@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import json
 import os
 import re
 import stat
@@ -9,7 +10,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import IO, BinaryIO, cast
+from typing import IO, Any, BinaryIO, cast
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.inputs.files.arrays import npy_grid
@@ -70,9 +71,7 @@ def open_grids(
     source: str | os.PathLike[str], options: Options
 ) -> Iterator[tuple[str, list[Grid]]]:
     """Yield a source's printable name and the ways to see it as a table."""
-    path = os.fspath(source)
-    piped = source == "-"
-    name = "standard input" if piped else quoted(path if len(path) < 80 else "…" + path[-78:], 80)
+    path, piped, name = os.fspath(source), source == "-", _name(source)
     try:
         with ExitStack() as stack:
             stream = _stdin() if piped else stack.enter_context(_open(path, name))
@@ -85,6 +84,32 @@ def open_grids(
         raise InputError(
             f"{name}: the text is damaged or in another encoding; name it with --encoding"
         ) from None
+
+
+def read_json(source: str | os.PathLike[str]) -> tuple[str, Any]:
+    """Return a source's printable name, and the JSON in it."""
+    name = _name(source)
+    try:
+        with ExitStack() as stack:
+            path = os.fspath(source)
+            stream = _stdin() if source == "-" else stack.enter_context(_open(path, name))
+            text = stream.read(MAX_JSON_BYTES + 1)
+        if len(text) > MAX_JSON_BYTES:
+            raise InputError(f"{name}: too large; the limit for JSON is {MAX_JSON_BYTES:,} bytes")
+        return name, json.loads(text)
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror or 'an I/O error'}") from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        place = f", line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise InputError(f"{name}{place}: this is not JSON") from None
+
+
+def _name(source: str | os.PathLike[str]) -> str:
+    path = os.fspath(source)
+    shown = path if len(path) < 80 else "…" + path[-78:]
+    return "standard input" if source == "-" else quoted(shown, 80)
 
 
 def _stdin() -> BinaryIO:

@@ -59,7 +59,8 @@ class _TierReader:
         if count := self.rows_with_no_eps:
             self.notes.append(f"{count:,} row{'s' * (count > 1)} with a missing ε left out")
         source, warnings = table.summary(*self.notes), self.doubts.warnings
-        return Tiers(self.values.array(), amounts, shares, source, warnings, self.eps.has_designs)
+        designs = self.eps.has_designs, self.eps.codes.designs
+        return Tiers(self.values.array(), amounts, shares, source, warnings, *designs)
 
     def _blocks(self, amounts: int | None) -> Iterator[tuple[RowBlock, Floats]]:
         """Yield the rows that have an ε, and those ε."""

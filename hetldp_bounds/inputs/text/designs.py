@@ -207,13 +207,14 @@ def _as_rappor(
 class DesignCodes:
     """Numbers the designs that an ε does not describe, so that an array of ε can hold them.
 
-    In such an array, −k stands for the k-th of `designs`.
+    In such an array, −k stands for the k-th of `designs`. `yes_no` is the last yes/no design seen.
     """
 
     MOST = 1000
 
     def __init__(self) -> None:
         self.designs: list[SurveyDesign] = []
+        self.yes_no: str | None = None
         self._codes: dict[tuple[float, float], float] = {}
 
     def code(self, design: SurveyDesign, place: str) -> float:
@@ -225,6 +226,7 @@ class DesignCodes:
                 "covered: with more, items share bits and no bound here holds. `hetldp design` "
                 "gives its ε"
             )
+        self.yes_no = self.yes_no if isinstance(design, Rappor) else design.spec
         if design.is_plain or not design.eps:
             return design.eps
         if self.designs and type(design) is not type(self.designs[0]):

@@ -6,6 +6,7 @@ The numbered steps are those of docs/proofs/items.md.
 from __future__ import annotations
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -35,52 +36,90 @@ from hetldp_bounds.theorems.lemmas.tails import (
 _CELLS = 192
 
 
+def _at_edges(misses: Array) -> Array:
+    """Return the larger of the values of g on the two sides of each edge."""
+    return np.maximum(np.append(misses, 0), np.append(0, misses))
+
+
 def _chords(edges: Array, misses: Array, dim: int) -> Array:
     """Step 4: return d times the height at 1/d of each chord of g, whose values are `misses`.
 
     A row is for an edge at or below 1/d, and a column for an edge above it.
     """
-    ends = np.maximum(np.append(misses, 0), np.append(0, misses))
-    left = edges <= 1 / dim
+    ends, left = _at_edges(misses), edges <= 1 / dim
     f0, g0, f1, g1 = edges[left, None], ends[left, None], edges[~left], ends[~left]
     return (g0 * (dim * f1 - 1) + g1 * (1 - dim * f0)) / (f1 - f0)
 
 
-def _claim(case: Case, channel: ItemChannel, choice: Choice) -> Claim:
-    sample, dim, t = case.sample, case.dim, case.t
-    share = choice.get("shift_share")
-    shift = (share or 0.0) * t
+def line_above(edges: Array, misses: Array, dim: int) -> tuple[float, float]:
+    """Return the intercept and the slope of the line above g that is lowest at 1/d."""
+    ends, right = _at_edges(misses), edges > 1 / dim
+    row = _chords(edges, misses, dim).max(axis=1).argmax()
+    slope = float(np.max((ends[right] - ends[row]) / (edges[right] - edges[row])))
+    return float(np.max(ends - slope * edges)), slope
+
+
+class CellMisses(NamedTuple):
+    """Cells of an item's frequency, and the log chances that its answer is too high and too low."""
+
+    edges: Array
+    above: Array
+    below: Array
+    tails: tuple[Tail, Tail]
+
+
+def cell_misses(
+    case: Case, channel: ItemChannel, settings: Settings, shift: float | None
+) -> CellMisses:
+    """Steps 1 to 3: bound the two ways in which one item is missed."""
+    sample, dim, t, delta = case.sample, case.dim, case.t, shift or 0.0
     edges = np.unique(np.append(graded_edges(0, 1, _CELLS), [min(t, 1) * (1 - 1e-15), 1 / dim]))
-    settings = channel.settings(choice)
-    options = settings.chosen()
 
     def tails() -> tuple[Tail, Tail]:
         # Step 1: for one item, the reports are coins.
         coins = channel.coins(sample.eps, dim, settings, sample.designs)
         low, high = edges[:-1], edges[1:]
         # Step 2: the tail lemma, on each cell of its frequency.
-        above = upper_tail(coins, sample, low, high, t + shift)
-        return above, lower_tail(coins, sample, low, high, t - shift)
+        above = upper_tail(coins, sample, low, high, t + delta)
+        return above, lower_tail(coins, sample, low, high, t - delta)
 
-    pair = sample.keep((channel, dim, t, shift, settings), tails)
-    # Step 3: one item's two tails add.
+    pair = sample.keep((channel, dim, t, delta, settings), tails)
     above, below = (tail.log_at(sample.n) for tail in pair)
-    if share is not None:  # An estimate that is never negative is not t short of an f below t.
+    if shift is not None:  # An estimate that is never negative is not t short of an f below t.
         below = np.where(edges[1:] < t, -np.inf, below)
-        options["shift"] = shift
-    logs = np.logaddexp(above, below)
+    return CellMisses(edges, above, below, pair)
+
+
+def miss_together(channel: ItemChannel, dim: int, shift: float | None) -> bool:
+    """Return whether there are two estimates that sum to 1, so that they miss together."""
+    return dim == 2 and channel.sums_to_one and shift is None
+
+
+def fixed_claim(case: Case, channel: ItemChannel, settings: Settings, shift: float | None) -> Claim:
+    """Return the claim for these settings, and for a shift below t, or none."""
+    edges, above, below, pair = cell_misses(case, channel, settings, shift)
+    # Step 3: one item's two tails add.
+    logs, dim = np.logaddexp(above, below), case.dim
     top = logs.max()
-    # Step 4: the union over the items. Two estimates that sum to 1 miss together.
-    together = dim == 2 and channel.sums_to_one and share is None
+    # Step 4: the union over the items.
+    together = miss_together(channel, dim, shift)
     chords = None if together else _chords(edges, np.maximum(np.exp(logs - top), 1e-290), dim)
     log_miss = top + np.log(1.0 if chords is None else float(np.max(chords)))
 
     def values() -> Values:
         ends, cells = _deciding_cells(edges, logs, chords)
-        symbols = coin_values(case, channel, settings) | tail_values(pair, edges, cells, sample.n)
-        return Values(np.exp(log_miss), delta=shift, f=ends, **symbols)
+        tails = tail_values(pair, edges, cells, case.sample.n)
+        symbols = coin_values(case, channel, settings) | tails
+        return Values(np.exp(log_miss), delta=shift or 0.0, f=ends, **symbols)
 
+    options = settings.chosen() | ({} if shift is None else {"shift": shift})
     return Claim(miss_at_most(log_miss, case.beta, 2 * dim), options, values)
+
+
+def _claim(case: Case, channel: ItemChannel, choice: Choice) -> Claim:
+    share = choice.get("shift_share")
+    shift = None if share is None else share * case.t
+    return fixed_claim(case, channel, channel.settings(choice), shift)
 
 
 def _deciding_cells(edges: Array, logs: Array, chords: Array | None) -> tuple[Array, list[int]]:

@@ -1,5 +1,7 @@
 """Upper bounds for the paper's random projection."""
 
+from typing import Any
+
 import sympy as sp
 
 from hetldp_bounds.channels.jl import ROWS_PER_UNIT
@@ -39,9 +41,17 @@ def _explicit() -> Derivation:
     )
 
 
+def joint_error(information: Any, rows: Any, dim: Any, chance: Any) -> Any:
+    """Return the error that `jl_joint` proves for any number of rows, in sympy."""
+    return hoeffding_radius(_proxy(information, rows), chance / dim)
+
+
+def _proxy(information: Any, rows: Any) -> Any:
+    return 1 / information + 1 / rows
+
+
 def _joint() -> Derivation:
-    proxy = 1 / T + 1 / m
-    error = hoeffding_radius(proxy, beta / d)
+    proxy, error = _proxy(T, m), joint_error(T, m, d, beta)
     let = Definitions()
     sigma = let("sigma", "the root of the variance proxy of one item's error")
     return _finish(

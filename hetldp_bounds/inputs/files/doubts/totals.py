@@ -153,6 +153,8 @@ class _Sums:
     def _has_pooled_eps(self, parts: Indices, at: int) -> bool:
         """Return whether a row's ε is the sum or a mean of the others', as a total's may be."""
         eps = self.eps[parts]
+        if eps.min() < 0:  # These are the codes of designs.
+            return False
         pooled = eps.sum(), eps.mean(), np.average(eps, weights=self.counts[parts, -1])
         return any(math.isclose(self.eps[at], value, rel_tol=0.02) for value in pooled)
 
@@ -180,7 +182,7 @@ def totals_among_users(table: SourceTable, eps: Floats | None = None) -> Iterato
         return
     # In any other column, "Total" is somebody's answer.
     yield from _bare_labels(table, [] if 0 in table.roles else [0])
-    if eps is None or len(eps) < 2:
+    if eps is None or len(eps) < 2 or eps.min() < 0:  # A negative one is the code of a design.
         return
     labels = [label.text for label in table.body.total_labels if label.row == table.last_row]
     is_sum = 0 < eps[-1] < math.inf and math.isclose(eps[-1], eps[:-1].sum(), rel_tol=1e-6)

@@ -1,0 +1,209 @@
+"""A plan, as `plan --json` stored it: what it fixes, and whether some answers fit it."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hetldp_bounds.channels.base import Channel, Settings
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.designs import Designs, Given
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.limits import LEAST_EPS, MOST_USERS
+from hetldp_bounds.core.matrix import ChannelMatrix
+from hetldp_bounds.core.sample import Array, Sample
+from hetldp_bounds.inputs.files import Answers
+from hetldp_bounds.inputs.files.matrices import read_matrix
+from hetldp_bounds.inputs.files.sources import read_json
+from hetldp_bounds.inputs.privacy import Privacy
+from hetldp_bounds.inputs.text.designs import Rappor, parse_design
+from hetldp_bounds.inputs.text.tiers import lone_eps
+from hetldp_bounds.planning.question import Question, ask
+from hetldp_bounds.planning.results import PLAN_VERSION, Bounds, Plan
+from hetldp_bounds.tasks.registry import TASKS
+
+# What `plan` takes: the result of `plan` or of `bounds`, its JSON, or a file of that.
+PlanLike = Plan | Bounds | Mapping[str, Any] | str | os.PathLike[str]
+_ASKED = ("task", "beta", "weights", "tight")
+# A file may give an ε to the four digits that the screen shows.
+_SAME = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class StoredPlan:
+    """The study that a plan proves its error for.
+
+    Attributes
+    ----------
+    name : str
+        How messages refer to the plan.
+    question : Question
+        Its `error` is the planned one, and its mechanism the planned one.
+    eps, counts : ndarray
+        The rows of users, by rising ε.
+    designs : Designs or None
+        The design of each row, if some are not described by their ε.
+    runs : ndarray
+        The least and the largest ε at which the users of each row of clients run, and then the
+        largest that they chose.
+    usual_eps : str or None
+        The ε or design of every user, if the plan leaves no doubt about it.
+    """
+
+    name: str
+    question: Question
+    settings: Settings
+    bound: str
+    eps: Array
+    counts: Array
+    designs: Designs | None
+    runs: Array
+    usual_eps: str | None
+
+    @property
+    def n(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def sample(self) -> Sample:
+        """The planned users, with each bin at its least ε."""
+        return Privacy._of_tiers(self.eps, self.counts, self.designs)._all
+
+    @property
+    def matrix(self) -> ChannelMatrix | None:
+        return self.designs.matrix if self.designs else None
+
+    def check_fit(self, answers: Answers) -> None:
+        """Refuse answers from users whom the plan does not have."""
+        said = f"{self.name} does not fit the answers"
+        own = answers.designs.is_set if answers.designs else np.zeros(len(answers.eps), bool)
+        planned = self.designs.sides[self.designs.is_set] if self.designs else np.empty((0, 2))
+        for at in np.flatnonzero(own):
+            assert answers.designs
+            if not np.isclose(answers.designs.sides[at], planned, _SAME, 0).all(axis=1).any():
+                spec = quoted(answers.designs.specs[at])
+                raise InputError(f"{said}: they have {spec}, and it has {self._listed()}")
+        eps = answers.eps[~own & (answers.eps >= LEAST_EPS)]
+        least, most, chosen = self.runs
+        row = np.searchsorted(least * (1 - _SAME), eps, "right") - 1
+        most, chosen = (np.append(top, 0)[row] * (1 + _SAME) for top in (most, chosen))
+        for at in np.flatnonzero(eps > most)[:1]:
+            if eps[at] > chosen[at]:
+                raise InputError(f"{said}: they have ε = {eps[at]:g}, and it has {self._listed()}")
+            raise InputError(
+                f"{said}: they have ε = {eps[at]:g}, whose users it runs at {least[row[at]]:g}; "
+                "give the ε at which the clients ran, or leave out --plan if each ran at their own"
+            )
+
+    def _listed(self) -> str:
+        specs = self.designs.specs if self.designs else [None] * len(self.eps)
+        rows = [
+            quoted(spec) if spec else f"ε = {eps:g}"
+            for spec, eps in zip(specs, self.eps, strict=True)
+        ]
+        return ", ".join(rows) if len(rows) < 7 else f"{len(rows)} tiers, {rows[0]} to {rows[-1]}"
+
+
+def read_plan(plan: PlanLike) -> StoredPlan:
+    """Return the plan in a file, in its JSON or in a result."""
+    name, own, stored = "the plan", None, plan
+    if isinstance(plan, Plan | Bounds):
+        own, stored = plan._setup.channel if plan._setup else None, plan.to_dict()
+    elif isinstance(plan, str | os.PathLike):
+        name, stored = read_json(plan)
+        name = f"the plan {name}"
+    if not isinstance(stored, Mapping) or not {"question", "mechanisms"} <= stored.keys():
+        raise InputError(f"{name} is not the JSON that `hetldp plan` prints")
+    if (version := stored.get("version", 1)) not in range(1, PLAN_VERSION + 1):
+        raise InputError(
+            f"{name} has version {quoted(json.dumps(version, default=str))}, but this release "
+            f"reads versions 1 to {PLAN_VERSION}: upgrade hetldp-bounds"
+        )
+    try:
+        return _stored(name, stored, own)
+    except InputError as error:
+        raise InputError(f"{name} cannot be used: {error}") from None
+    except (KeyError, TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
+        fault = f"it lacks {error}" if isinstance(error, KeyError) else "a value is of a wrong kind"
+        raise InputError(
+            f"{name} is damaged, as {fault}: save it again from `hetldp plan`"
+        ) from None
+
+
+def _stored(name: str, stored: Mapping[str, Any], own: Channel | None) -> StoredPlan:
+    asked, best = stored["question"], stored.get("upper") or stored["sufficient"]
+    if not (best["mechanism"] and best["n"]):
+        raise InputError("it names no mechanism, as no users are needed or none are enough")
+    task = TASKS[checks.one_of(asked["task"], TASKS, "its task")]
+    question = ask(
+        **{key: asked[key] for key in (*_ASKED, *task.option_names())},
+        error=best["error"],
+        metrics=asked.get("metrics"),
+        mechanism=own or str(best["mechanism"]),
+    )
+    channel, tiers = question._channel, stored["tiers"]
+    assert channel and question.error
+    eps, eps_to = (_eps_column(tiers, key) for key in ("eps", "eps_to"))
+    counts = np.array([checks.whole(t["count"], "a tier's count", 0, MOST_USERS) for t in tiers])
+    specs = np.array([tier.get("design") for tier in tiers], object)
+    designs = _designs(specs, checks.positive(best["scale"], "its scale"), asked.get("channel"))
+    if (designs.given if designs else Given.EPS) not in channel.takes:
+        raise InputError(f"its users cannot run {channel.name}")
+    deployed: Any = next((row for row in stored["mechanisms"] if row["name"] == channel.name), {})
+    least, chosen = (_eps_column(deployed["clients"], key) for key in ("eps", "eps_to"))
+    if designs and not designs.matrix:  # The rows of clients and of tiers are then the same.
+        least, chosen = eps[~designs.is_set], eps_to[~designs.is_set]
+    elif eps[0] < LEAST_EPS:  # Those who stay silent are no clients.
+        least, chosen = np.append(0, least), np.append(eps_to[0], chosen)
+    most = np.where(least > 0, chosen, 0) if deployed["own_eps"] else least
+    settings = channel.settings(best["parameters"])
+    settings.check(question.error)
+    is_one_tier = len(eps) == 1 and np.array_equal(least, most)
+    return StoredPlan(
+        name=name,
+        question=question,
+        settings=settings,
+        bound=str(best["bound"]),
+        eps=eps,
+        counts=counts,
+        designs=designs,
+        runs=np.array([least, most, chosen]),
+        usual_eps=_usual_eps(stored, channel, best["scale"]) if is_one_tier else None,
+    )
+
+
+def _eps_column(rows: Any, key: str) -> Array:
+    values = np.array([float(row[key]) for row in rows])
+    if not (len(values) and (values >= 0).all() and (values[1:] >= values[:-1]).all()):
+        raise InputError("its ε must be 0 or more, and rise from row to row")
+    return values
+
+
+def _designs(specs: Array, scale: float, matrix: Any) -> Designs | None:
+    if matrix:
+        names = [each and tuple(map(str, each)) for each in (matrix["items"], matrix["reports"])]
+        chances = read_matrix(np.array(matrix["chances"], float)).chances
+        if any(each and len(each) != size for each, size in zip(names, chances.shape, strict=True)):
+            raise InputError("its matrix and the names of its rows or columns differ in size")
+        return Designs.of_matrix(ChannelMatrix(chances, "the plan's matrix", *names), len(specs))
+    found = [spec and parse_design(spec.partition(" × ")[0], "a design") for spec in specs]
+    if not any(found):
+        return None
+    sides = np.array([design.sides if design else (math.nan,) * 2 for design in found])
+    given = Given.BITS if any(isinstance(design, Rappor) for design in found) else Given.YES_NO
+    return Designs(given, sides * scale, specs)
+
+
+def _usual_eps(stored: Mapping[str, Any], channel: Channel, scale: float) -> str | None:
+    """Return the ε or design of a plan's one tier."""
+    (tier,), typed = stored["tiers"], stored["question"].get("typed")
+    if tier.get("design") or Given.YES_NO in channel.takes:
+        # An ε does not say which answer speaks for the trait, so only the design as typed will do.
+        return (tier.get("design") or (typed and lone_eps(typed))) if scale == 1 else None
+    return repr(float(tier["eps"]))

@@ -1,0 +1,115 @@
+"""What the clients ran: from the options, from a plan, or from the mechanism itself."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hetldp_bounds.channels import rr
+from hetldp_bounds.channels.base import Channel, Settings
+from hetldp_bounds.channels.items import ItemChannel
+from hetldp_bounds.channels.registry import CHANNELS
+from hetldp_bounds.core import checks
+from hetldp_bounds.core.designs import Given
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.matrix import ChannelMatrix
+from hetldp_bounds.estimation.planned import StoredPlan
+from hetldp_bounds.inputs.files.matrices import read_matrix
+from hetldp_bounds.planning.given import channel_for
+from hetldp_bounds.planning.options import MatrixLike
+from hetldp_bounds.planning.question import Question, ask
+from hetldp_bounds.tasks.histogram import Histogram
+from hetldp_bounds.tasks.registry import TASKS
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """A question, with the mechanism that answers it and that mechanism's settings.
+
+    Without `knows_dim`, the question's `dim` is a place holder until the answers are read.
+    """
+
+    question: Question
+    settings: Settings = field(default_factory=Settings)
+    matrix: ChannelMatrix | None = None
+    plan: StoredPlan | None = None
+    knows_dim: bool = True
+
+    @property
+    def channel(self) -> Channel:
+        assert self.question._channel
+        return self.question._channel
+
+    @property
+    def counts_coins(self) -> bool:
+        """Whether a report is a coin for each thing that is estimated: a yes, or a support."""
+        return isinstance(self.channel, rr.RandomizedResponse | ItemChannel)
+
+
+def from_options(
+    mechanism: str | Channel | None,
+    matrix: MatrixLike | ChannelMatrix | None,
+    *,
+    task: str | None,
+    dim: Any,
+    weights: str,
+    **rest: Any,
+) -> Protocol:
+    """Check the options that say what the clients ran, and fill in their defaults."""
+    if matrix is not None and not isinstance(matrix, ChannelMatrix):
+        matrix = read_matrix(matrix)
+    usual = channel_for(Given.MATRIX) if matrix else rr.CHANNEL
+    channel = usual if mechanism is None else mechanism
+    if not isinstance(channel, Channel):
+        channel = CHANNELS[checks.one_of(channel, CHANNELS, "--mechanism")]
+    if matrix and channel is not usual:
+        raise InputError(f"--channel says what the users ran, so --mechanism {channel.name} cannot")
+    if not matrix and Given.EPS not in channel.takes:
+        raise InputError(f"--mechanism {channel.name} needs its chances: give them with --channel")
+    if matrix and dim not in (None, rows := len(matrix.chances)):
+        raise InputError(f"--dim is {dim}, but {matrix.source} has {rows:,} rows, one an item")
+    checks.one_of(weights, ("optimal", "population"), "--weights")
+    tasks = [name for name, kind in TASKS.items() if kind.catalog_task == channel.task]
+    if not tasks:
+        raise InputError(f"--mechanism {channel.name} needs --plan, which gives its settings")
+    if mechanism is None and not matrix and task in TASKS and task not in tasks:
+        example = "grr" if task == Histogram.name else "privunit"
+        raise InputError(
+            f"--task {task} needs --mechanism {example} or another, as no mechanism is guessed"
+        )
+    # A yes or a no is about a proportion unless it is said to be about a mean.
+    usual_task = tasks[-1 if channel is rr.CHANNEL else 0]
+    task = checks.one_of(task or usual_task, tasks, f"--task, for {channel.name},")
+    has_dim = TASKS[task].dimension is not None
+    if dim is not None and not has_dim:
+        raise InputError(f"--dim is for items or vectors, but the mechanism is {channel.name}")
+    dim = len(matrix.chances) if matrix else dim
+    stand_in = 2 if has_dim and dim is None else dim
+    question = ask(task=task, mechanism=channel, dim=stand_in, **rest)
+    return Protocol(
+        replace(question, weights=weights), channel.settings({}), matrix, None, dim == stand_in
+    )
+
+
+def from_plan(plan: StoredPlan, **given: Any) -> Protocol:
+    """Return the plan's protocol. The options may change its β, and ask for population weights."""
+    question, beta, confidence = plan.question, given.pop("beta"), given.pop("confidence")
+    if given.pop("weights") == "population":
+        question = replace(question, weights="population")
+    if beta is not None or confidence is not None:
+        question = replace(question, beta=checks.miss_chance(beta, confidence))
+    check_options(question, plan.name, **given)
+    return Protocol(question, plan.settings, plan.matrix, plan)
+
+
+def check_options(question: Question, who: str, *, channel: Any = None, **given: Any) -> None:
+    """Refuse an option that says something other than the `question`, which is that of `who`."""
+    if channel is not None:
+        raise InputError(f"{who} says what the users ran, so --channel cannot")
+    for name, value in given.items():
+        own = getattr(question, name)
+        if isinstance(own, tuple) and value is not None:
+            value = checks.interval(value, f"--{name}")
+        if value is not None and getattr(value, "name", value) != own:
+            has = f"no {name}" if own is None else quoted(own)
+            raise InputError(f"--{name} is {quoted(value)}, but {who} has {has}: leave it out")
