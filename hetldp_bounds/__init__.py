@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hetldp_bounds.inputs.privacy import Privacy
     from hetldp_bounds.inputs.surveys import design
     from hetldp_bounds.planning.answers import bounds, plan
+    from hetldp_bounds.planning.budgeting.answers import budget
     from hetldp_bounds.planning.detection.answers import power
     from hetldp_bounds.planning.formulas import formula
     from hetldp_bounds.planning.ratios import compare
@@ -35,6 +36,7 @@ __all__ = [
     "Step",
     "audit",
     "bounds",
+    "budget",
     "catalog",
     "compare",
     "design",
@@ -61,6 +63,7 @@ _HOMES = {
     "Step": ".statements.derivation",
     "audit": ".validation.auditing",
     "bounds": ".planning.answers",
+    "budget": ".planning.budgeting.answers",
     "catalog": ".theorems.registry",
     "compare": ".planning.ratios",
     "design": ".inputs.surveys",

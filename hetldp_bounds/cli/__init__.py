@@ -11,7 +11,7 @@ from typing import NoReturn
 
 import typer
 
-from hetldp_bounds.cli import answers, estimate, lookups, plot, power, validate
+from hetldp_bounds.cli import answers, budget, estimate, lookups, plot, power, validate
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.display.spelling import spell_out_on
 
@@ -28,6 +28,7 @@ app = typer.Typer(
 for command in (
     answers.plan,
     answers.bounds,
+    budget.budget,
     power.power,
     lookups.formula,
     validate.validate,

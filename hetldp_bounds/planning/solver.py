@@ -187,10 +187,9 @@ class Solver:
         parameters, passed = self._solved[bound.anchor].parameters, None
         if bound.passing_from:
             with np.errstate(all="ignore"):
-                n, parameters = (
-                    self._users_with(bound, bound.passing_from(self.case(bound, n)), n),
-                    {},
-                )
+                n = self._users_with(bound, bound.passing_from(self.case(bound, n)), n)
+            # Of what the anchor chose, only the settings of its mechanism still apply.
+            parameters = bound.channel.settings(parameters).chosen() if bound.channel else {}
         for _ in range(0 if bound.passing_from else min(_MOST_SCANNED, n - 1)):
             self.tick()
             case = self.case(bound, n - 1)

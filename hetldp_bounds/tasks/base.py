@@ -70,6 +70,9 @@ class Task(ABC):
         What `dim` means, if the task takes it.
     takes_population_weights : bool
         Whether some bound is proved for the task when every user has the same weight.
+    sign_stretch : int
+        The task holds the mean of a sign as a special case. An error of t in the task is one of
+        this many times t in that mean.
     examples : tuple of mapping
         Questions, as keywords of `formula`, at which the tests check each statement for the task.
     """
@@ -84,6 +87,7 @@ class Task(ABC):
     )
     dimension: ClassVar[Dimension | None] = None
     takes_population_weights: ClassVar[bool] = False
+    sign_stretch: ClassVar[int] = 1
     examples: ClassVar[tuple[Mapping[str, Any], ...]] = ()
 
     @classmethod

@@ -32,6 +32,7 @@ class Histogram(Task):
         "users are drawn independently from a population, whose frequencies are the target"
     )
     dimension = _DIMENSION
+    sign_stretch = 2
     examples = (
         {"users": "0.5:70%,1:30%", "error": 0.01, "dim": 12},
         {"users": "1.5:3000", "dim": 2, "beta": 0.02},

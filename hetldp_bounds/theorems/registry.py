@@ -53,6 +53,7 @@ _MODULES = (
     "histogram.items_normal",
     "histogram.matrix_upper",
     "metrics.rota_upper",
+    "metrics.rota_exact",
     "metrics.signs_lower",
     "metrics.one_metric",
     "metrics.rota_normal",

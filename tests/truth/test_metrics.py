@@ -76,7 +76,7 @@ def test_the_ceiling_lies_just_above_the_best_bundle(eps):
 @pytest.mark.parametrize("mechanism", ["bundle", "split"])
 @pytest.mark.parametrize(
     ("users", "count", "error"),
-    [("4", 5, 0.3), ("1:97%,6:3%", 30, 0.9), ("0.8:70%,3:29.9%,inf:0.1%", 7, 0.6)],
+    [("4", 5, 0.3), ("0.9", 3, 0.5), ("1:97%,6:3%", 30, 0.9), ("0.8:70%,3:29.9%,inf:0.1%", 7, 0.6)],
 )
 def test_the_counts_of_a_plan_meet_its_target_as_they_stand(mechanism, users, count, error):
     plan = hb.plan(users, error=error, metrics=count, mechanism=mechanism)

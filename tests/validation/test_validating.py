@@ -40,6 +40,7 @@ STUDIES = [
     ("1:120", {"task": "histogram", "dim": 3, "bound": "dense_lower", "trials": 300}),
     ("1:1500", {"task": "vector", "dim": 2, "beta": 0.3, "bound": RETIRED_OR_LARGE}),
     ("1:60,12:9,inf:9", {"task": "histogram", "dim": 8, "beta": 0.1}),
+    ("3:90", {"metrics": 2, "grade": "sharp"}),
     ("1:100,3:100,inf:5", {"metrics": 3, "beta": 0.1}),
 ]
 

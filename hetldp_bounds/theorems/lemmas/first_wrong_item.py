@@ -185,9 +185,15 @@ def least_miss(pairs: Pairs, lines: Lines, charge: float) -> float:
     return float(gain / (1 + pairs.number @ lines.cap))
 
 
+def spare_miss(pairs: Pairs, lines: Lines, beta: float) -> float:
+    """Return the least charge with which a protocol can meet β."""
+    allowed = beta * (1 + ROUNDING) * (1 + pairs.number @ lines.cap)
+    return float(pairs.number @ lines.intercept - allowed)
+
+
 def miss_margin(pairs: Pairs, lines: Lines, charge: float, beta: float) -> float:
     """Return a margin that is above 0 only if `least_miss` is above β, and is linear in ln n."""
-    spare = pairs.number @ lines.intercept - beta * (1 + ROUNDING) * (1 + pairs.number @ lines.cap)
+    spare = spare_miss(pairs, lines, beta)
     return float(np.log(spare / charge)) - ROUNDING if spare > 0 else -math.inf
 
 

@@ -50,12 +50,14 @@ class Charged(NamedTuple):
     """The pairs of some lattices and their lines, with the charge Σλ·V.
 
     `offsets` holds, for each kind of pair, the distance of its middle point from the centre.
+    `rate` is the most charge for each unit of information on the fair signs.
     """
 
     pairs: Pairs
     lines: Lines
     charge: float
     offsets: Array
+    rate: float
 
 
 @lru_cache(maxsize=512)
@@ -95,5 +97,5 @@ def charged(sample: Sample, lattices: Sequence[Lattice], beta: float, cap: float
         kept = useful * np.where(while_fair > most, most / while_fair, 1.0)
         part = np.fmin(together * most, apart * ((kept * metrics) @ each))
         scaled = pairs._replace(number=pairs.number * kept[owner])
-        found.append(Charged(scaled, lines, float(sample.high(part)), offsets))
+        found.append(Charged(scaled, lines, float(sample.high(part)), offsets, most))
     return found

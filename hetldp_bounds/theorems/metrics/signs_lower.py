@@ -48,7 +48,7 @@ def _charged(case: Case, choice: Choice) -> tuple[Lattice, Charged] | None:
 def _claim(case: Case, choice: Choice) -> Claim:
     if not (found := _charged(case, choice)):
         return Claim(-math.inf)
-    lattice, (pairs, lines, charge, offsets) = found
+    lattice, (pairs, lines, charge, offsets, _) = found
 
     def values() -> Values:
         own = {"L": lattice.points, "theta_0": abs(lattice.centre), "nu": offsets, "Q": charge}
@@ -73,7 +73,7 @@ def _family(case: Case, choice: Choice) -> SignLattice:
     with np.errstate(all="ignore"):
         found = _charged(case, choice)
     assert found
-    lattice, (pairs, lines, _, offsets) = found
+    lattice, (pairs, lines, _, offsets, _) = found
     middles = np.append(lattice.centre - offsets, lattice.centre + offsets)
     columns = lattice.values, sine_prior(lattice.points), middles
     weights = tuple(np.tile(pairs.number * lines.cap, 2).tolist())

@@ -1,0 +1,1 @@
+"""`budget`: unlike metrics that share one ε for each user."""
