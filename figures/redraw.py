@@ -12,6 +12,7 @@ MIX = "0.1:60%,0.5:30%,1:10%"
 FIGURES = {
     "error-vs-n": (MIX, {"seed": 0}),
     "n-vs-error": (MIX, {"task": "proportion", "error": 0.02}),
+    "n-vs-metrics": ("0.5:60%,2:30%,4:10%", {"task": "proportion", "error": 0.01, "metrics": 40}),
     "error-vs-beta": (MIX, {"n": 100_000, "seed": 0}),
     "error-vs-eps": ("1", {"n": 10_000, "seed": 0}),
     "error-vs-dim": ("1", {"task": "vector", "n": 4000, "span": (1, 300), "seed": 0}),

@@ -20,6 +20,7 @@ _SIMULATED = (*_CURVE, "trials", "seed")
 KINDS = {
     "error-vs-n": _SIMULATED,
     "n-vs-error": _CURVE,
+    "n-vs-metrics": _CURVE,
     "error-vs-beta": _SIMULATED,
     "error-vs-eps": _SIMULATED,
     "error-vs-dim": _SIMULATED,

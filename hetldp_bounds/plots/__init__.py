@@ -20,7 +20,14 @@ from hetldp_bounds.core.keywords import public
 from hetldp_bounds.inputs.privacy import Users
 from hetldp_bounds.plots import saving
 from hetldp_bounds.plots.choices import heterogeneity_data, mechanisms_data, weights_data
-from hetldp_bounds.plots.options import CurveOptions, MapOptions, PowerOptions, StudyOptions
+from hetldp_bounds.plots.counts import n_vs_metrics_data
+from hetldp_bounds.plots.options import (
+    AxisOptions,
+    CurveOptions,
+    MapOptions,
+    PowerOptions,
+    StudyOptions,
+)
 from hetldp_bounds.plots.powers import power_data
 from hetldp_bounds.plots.records import PlotData
 from hetldp_bounds.plots.sweeps import (
@@ -53,6 +60,8 @@ __all__ = [
     "mechanisms_data",
     "n_vs_error",
     "n_vs_error_data",
+    "n_vs_metrics",
+    "n_vs_metrics_data",
     "power",
     "power_data",
     "save",
@@ -71,6 +80,12 @@ def error_vs_n(users: Users, *, ax: Axes | None = None, **options: Unpack[CurveO
 def n_vs_error(users: Users, *, ax: Axes | None = None, **options: Unpack[CurveOptions]) -> Axes:
     """Draw the users that are necessary and sufficient against the target error."""
     return draw(n_vs_error_data(users, **options), ax=ax)
+
+
+@public(AxisOptions)
+def n_vs_metrics(users: Users, *, ax: Axes | None = None, **options: Unpack[AxisOptions]) -> Axes:
+    """Draw the users that each plan takes against the number of metrics."""
+    return draw(n_vs_metrics_data(users, **options), ax=ax)
 
 
 @public(CurveOptions)

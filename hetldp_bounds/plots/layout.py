@@ -141,10 +141,13 @@ def context(
     subject = question.subject()
     if swept == "dim":
         subject = subject.replace(f"{question.dim:,}", "d", 1)
+    if swept == "metrics":
+        subject = subject.replace(f"{question.metrics:,}", "K", 1)
     chance = "1 − β" if swept == "beta" else probability(question.beta)
     target = SHOWN
     if question.error is not None and swept != "error":
-        target = f"an {question.error_kind()} of {question.error:.15g}"
+        article = "an" if question.error_kind()[0] in "aeiouℓ" else "a"
+        target = f"{article} {question.error_kind()} of {question.error:.15g}"
     limits = [
         f"{name.replace('_', ' ')} {value}"
         for name in ("mechanism", "grade", "max_bits")

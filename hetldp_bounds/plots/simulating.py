@@ -46,7 +46,7 @@ class Simulator:
 
     def _affordable(self, found: Comparison, bound: Bound) -> int:
         """Return the default trials at one point; 0 where too few would fit."""
-        beta, dim = found.question.beta, found.question.dim or 1
+        beta, dim = found.question.beta, found.question.dim or found.question.metrics or 1
         if (found.upper.n or 0) > scheduling.MOST_USERS or dim > scheduling.MOST_DIMENSIONS:
             return 0
         planned_checks = scheduling.planned_checks(found, [bound], tilt=False)

@@ -55,6 +55,10 @@ class Metrics(Task):
             )
         return cls(each, checks.whole(options["metrics"], "--metrics", 1, MOST_METRICS))
 
+    @property
+    def error_unit(self) -> str:  # type: ignore[override]
+        return self.each.error_unit
+
     def standard_form(self) -> StandardForm:
         return self.each.standard_form()
 

@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("planning", "validation", "privatize", "reading")
+NAMES = ("planning", "metrics", "validation", "privatize", "reading")
 
 print("| what | figure | target | met |\n|---|---:|---|---|")
 missed = 0

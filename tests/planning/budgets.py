@@ -5,6 +5,7 @@ import math
 import random
 import sys
 from collections import Counter
+from dataclasses import replace
 
 import hetldp_bounds as hb
 from hetldp_bounds.planning.examples import example
@@ -63,13 +64,15 @@ def check_as_printed(found, rows):
         assert reports.total() == metric.users
         if metric.users and len(reports) <= 50:
             bound = hb.catalog[metric.bound]
-            bound = hb.catalog["rr_exact"] if bound.name.endswith("binomial") else bound
+            bound = (
+                hb.catalog["rr_exact"] if bound.name.endswith(("binomial", "one_tier")) else bound
+            )
             bound = hb.catalog["rr_saddlepoint"] if bound.task == "metrics" else bound
             # Searched afresh, a bound's settings may end a little away from the budget's.
             error = metric.error * (1.002 if bound.tune else 1 + 1e-9)
-            asked = {**options(row), "error": error, "beta": metric.beta}
+            asked = {**options(row), "beta": metric.beta}
             users, question, _ = prepare(reports, None, asked)
-            assert example(bound, users, question, n_is_given=True).proved
+            assert example(bound, users, replace(question, error=error), n_is_given=True).proved
 
 
 def random_case(seed):

@@ -36,11 +36,12 @@ def test_it_lies_between_the_hardest_metric_and_separate_studies(found):
     ]
     assert found.sufficient.n < 0.9 * found.separate.n and found.separate.n == sum(apart)
     hardest = hb.plan(WIDE, **options(ROWS[0])).necessary.n
-    assert found.necessary.n > 1.2 * hardest and found.costliest == "crashed"
+    assert found.necessary.n > 1.2 * hardest
 
 
 def test_the_savings_are_those_of_the_eased_budget():
     found = hb.budget(ROWS[:2], WIDE)
+    assert found.costliest == "crashed"
     for key, rows in [
         ("saved_if_dropped", ROWS[1:2]),
         ("saved_if_relaxed", [{**ROWS[0], "error": 0.001}, ROWS[1]]),

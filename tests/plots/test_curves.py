@@ -166,3 +166,13 @@ def test_a_grid_rises_evenly_from_end_to_end(low, ratio, points):
     xs = layout.grid((low, low * ratio), points, (0.0, math.inf))
     assert (xs[0], xs[-1], len(xs)) == (low, low * ratio, points)
     assert np.diff(np.log(xs)) == pytest.approx(math.log(ratio) / (points - 1), rel=0.5)
+
+
+def test_each_plan_for_several_metrics_has_the_line_of_its_plan():
+    users, options = "0.5:60%,4:40%", {"error": 0.002, "task": "proportion"}
+    ax = hb.plots.n_vs_metrics(users, span=(1, 40), points=2, **options)
+    one, forty = (hb.plan(users, metrics=count, **options) for count in (1, 40))
+    for plan in forty.mechanisms:
+        assert line(ax, plan.name) == {1: one.sufficient.n, 40: plan.n}
+    assert line(ax, "lower") == {1: one.necessary.n, 40: forty.necessary.n}
+    assert layout_faults(ax) == []

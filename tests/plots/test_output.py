@@ -50,6 +50,7 @@ def test_the_command_writes_the_figure_and_the_numbers(run):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_command_gives_the_numbers_of_the_function(run, kind):
     options = {"baseline": 0.2, "n": 300} if kind == "power" else {"grade": "explicit"}
+    options = {"error": 1e-4} if kind == "n-vs-metrics" else options
     options |= {"points": 2} if "points" in KINDS[kind] else {}
     options |= {"n": 9000, "trials": 0} if "trials" in KINDS[kind] else {}
     options |= {"task": "histogram"} if kind == "error-vs-dim" else {}

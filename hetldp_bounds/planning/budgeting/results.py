@@ -203,8 +203,11 @@ class Budget(Result):
         shown = self.groups[:_MOST_TIERS] if many and not self._show_all else self.groups
         for index, group in enumerate(shown):
             names = [metric.name for metric in self.metrics if index in metric.groups]
-            what = names[0] if len(names) == 1 else f"{group.metrics_per_user:,} of {len(names):,} "
-            what += "means and proportions" * (len(names) > 1)
+            what = (
+                ", ".join(names) if len(names) <= 4 else f"the {len(names):,} means and proportions"
+            )
+            if group.metrics_per_user < len(names):
+                what = f"{group.metrics_per_user:,} of {what}"
             rows.append([eps_span(group.eps, group.eps_to), rounded(group.users), what, group.form])
         title = "Who reports what (in full in --json)"
         if len(shown) < len(self.groups):

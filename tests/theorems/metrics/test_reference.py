@@ -112,3 +112,27 @@ def test_the_command_shows_the_rota_and_the_simpler_plans(run):
 def test_a_question_that_does_not_fit_gets_one_line(run, flags, message):
     status, out, err = run(f"plan --error 0.1 {flags}")
     assert (status, out, err.count("\n")) == (2, "", 1) and message in err
+
+
+def test_validate_tries_independent_and_correlated_metrics():
+    found = hb.validate("1:6000,3:4000", metrics=6, bound="bundle_upper", trials=8000)
+    rates = {check.distribution: check.miss_rate for check in found.checks}
+    assert found.holds and set(rates) == {
+        f"{x} metrics" for x in ("independent", "equal", "opposed")
+    }
+    assert all(0.03 < rate < 0.057 for rate in rates.values())
+
+
+@pytest.mark.parametrize("mechanism", ["bundle", "even"])
+def test_the_intervals_hold_all_at_once_and_keep_the_plans_width(mechanism):
+    options = {"task": "proportion", "beta": 0.3, "metrics": 5, "mechanism": mechanism}
+    plan, rng = hb.plan("0:10%,1:50%,4:40%", error=0.1, **options), np.random.default_rng(0)
+    built, truth, covered = plan.mechanism(), np.array([0.5, 0.5, 0.45, 0.4, 0.02]), []
+    for _ in range(20):
+        reports = built.privatize(rng.random((built.n, 1)) < truth, rng=rng)
+        items = hb.estimate(reports, plan=plan).items
+        assert [item.estimate for item in items] == pytest.approx(built.estimate(reports))
+        low, high = np.array([(item.interval.low, item.interval.high) for item in items]).T
+        assert (high - low).max() <= 0.2 + 1e-12
+        covered.append(((low <= truth) & (truth <= high)).all())
+    assert sum(covered) >= 11
