@@ -22,7 +22,7 @@ from hetldp_bounds.planning.given import channel_for
 
 _FORMS = {ItemChannel: SUPPORTS, CapChannel: VECTORS, RotaChannel: SIGNS}
 # The options that only a table of one answer a user, or of their counts, has a use for.
-_FOR_ANSWERS = ("by", "weight_column", "yes", "no", "missing")
+_FOR_ANSWERS = ("by", "weight_column", "yes", "no")
 
 
 def refuse_options(what: str, **options: Any) -> None:

@@ -55,9 +55,10 @@ def test_two_items_that_need_not_sum_to_one_share_beta():
 
 
 def test_noisy_numbers_may_come_one_a_row():
-    table = {"eps": [1, 1, 2, 1], "report": [0.5, -4, 1.25, 2]}
+    table = {"eps": [1, 1, 2, 1, -99], "report": [0.5, -4, 1.25, 2, 7]}
     sums = {"eps": [1, 2], "sum": [-1.5, 1.25], "users": [3, 1]}
-    rows, summed = (hb.estimate(each, mechanism="laplace") for each in (table, sums))
+    rows, summed = (hb.estimate(each, mechanism="laplace", missing=-99) for each in (table, sums))
+    assert rows.missing == 1
     assert (rows.n, rows.estimate, rows.interval) == (4, summed.estimate, summed.interval)
 
 

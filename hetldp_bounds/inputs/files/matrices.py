@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +13,9 @@ import numpy as np
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.matrix import ChannelMatrix
 from hetldp_bounds.core.sample import Array
+from hetldp_bounds.inputs.files.cells import filled
 from hetldp_bounds.inputs.files.grid import Body, Grid
+from hetldp_bounds.inputs.files.layout import is_remark
 from hetldp_bounds.inputs.files.options import Options, check_options
 from hetldp_bounds.inputs.files.sources import open_grids
 from hetldp_bounds.inputs.text.numbers import parse_number
@@ -50,7 +52,7 @@ def read_matrix(source: Any) -> ChannelMatrix:
 def _number(cell: str) -> float:
     """Return a cell's number, or NaN. A chance has no thousands, so a comma is a decimal mark."""
     try:
-        return parse_number(cell.replace(",", "."), "")
+        return parse_number(filled(cell).replace(",", "."), "")
     except InputError:
         return math.nan
 
@@ -59,16 +61,16 @@ def _cells(name: str, grids: list[Grid], options: Options) -> tuple[list[int], l
     """Return the number of each row that is not blank, and its cells."""
 
     def numbers(grid: Grid) -> tuple[float, int]:
-        filled = [cell for _, cells in grid.head[:5] for cell in cells[:50] if cell.strip()]
-        count = sum(_number(cell) >= 0 for cell in filled)
-        return count - 1.5 * (len(filled) - count), count
+        shown = [cell for _, cells in grid.head[:5] for cell in cells[:50] if cell.strip()]
+        count = sum(_number(cell) >= 0 for cell in shown)
+        return count - 1.5 * (len(shown) - count), count
 
-    filled = [grid for grid in grids if any("".join(cells).strip() for _, cells in grid.head)]
-    if not filled:
+    used = [grid for grid in grids if any("".join(cells).strip() for _, cells in grid.head)]
+    if not used:
         raise InputError(f"{name}: the file is empty")
-    if filled[0].sheet and len(filled) > 1:
+    if used[0].sheet and len(used) > 1:
         raise InputError(f"{name}: several sheets are filled; keep only that of the matrix")
-    grid = max(filled, key=numbers)
+    grid = max(used, key=numbers)
     width = max(i + 1 for _, cells in grid.head for i, cell in enumerate(cells) if cell.strip())
     rows, table = [], []
     if grid.head[0][0] == 0:
@@ -82,35 +84,51 @@ def _cells(name: str, grids: list[Grid], options: Options) -> tuple[list[int], l
     return rows, table
 
 
+def _is_title(cells: list[str]) -> bool:
+    """Return whether a row is a comment, or a line of text above the table."""
+    texts = [cell for cell in cells if cell.strip()]
+    return is_remark(cells) or (len(texts) == 1 and math.isnan(_number(texts[0])))
+
+
+def _is_header(cells: list[str], numbers: Array) -> bool:
+    """Return whether a first row names the reports, by words or by counting them."""
+    if ((numbers > 0) & (numbers < 1)).any():
+        return False
+    counted = numbers[~np.isnan(numbers)]
+    is_counted = (np.diff(counted) == 1).all() and (counted.sum() > 1 or not cells[0].strip())
+    return bool(np.isnan(numbers[1:]).all() or (is_counted and len(counted) > 1))
+
+
 def _from_cells(name: str, rows: list[int], cells: list[list[str]]) -> ChannelMatrix:
     """Return the matrix in a table that may have a header of reports, and a column of items."""
-    values = np.array([[_number(cell) for cell in row] for row in cells])
-    header, items, top = None, None, values[0]
-    numbered = np.nansum(top) > 1 and (np.diff(top[~np.isnan(top)]) == 1).all()
-    if rows[0] == 0 or numbered or np.isnan(top[1:]).all() or not cells[0][0].strip():
-        header, rows, cells, values = (
-            [cell.strip() for cell in cells[0]],
-            rows[1:],
-            cells[1:],
-            values[1:],
-        )
+    top = 0 if rows[0] == 0 else next((i for i, x in enumerate(cells) if not _is_title(x)), 0)
+    rows, table = rows[top:], np.array(cells[top:], object)
+    columns = np.flatnonzero(["".join(column).strip() != "" for column in table.T])
+    table = table[:, columns]
+    values = np.array([[_number(cell) for cell in row] for row in table])
+    header = items = None
+    if rows[0] == 0 or _is_header(list(table[0]), values[0]):
+        header, rows, table, values = table[0], rows[1:], table[1:], values[1:]
+    # The items are named in a column of words, or numbered in a first one that is to spare.
+    named = np.flatnonzero(np.isnan(values).all(axis=0))[:1]
     others_sum_to_one = (np.abs(values[:, 1:].sum(axis=1) - 1) <= _ROUNDING).all()
-    if np.isnan(values[:, 0]).all() or (header and others_sum_to_one and values[:, 0].any()):
-        items = _names([row[0] for row in cells], name, "items")
-        header, cells, values = header and header[1:], [row[1:] for row in cells], values[:, 1:]
+    if header is not None and not len(named) and others_sum_to_one and values[:, 0].any():
+        named = np.array([0])
+    if len(named):
+        items = _names(table[:, named[0]], name, "items")
+        columns, table, values = (np.delete(x, named, -1) for x in (columns, table, values))
+        header = None if header is None else np.delete(header, named)
     for row, column in np.argwhere(np.isnan(values))[:1]:
-        place = f"{name}, row {rows[row]}, column {column + 1 + bool(items)}"
-        found = (
-            f"{quoted(cell)} is not a chance"
-            if (cell := cells[row][column].strip())
-            else "the cell is empty"
+        cell = table[row, column].strip()
+        found = f"{quoted(cell)} is not a chance" if cell else "the cell is empty"
+        raise InputError(
+            f"{name}, row {rows[row]}, column {columns[column] + 1}: {found}; {_SHAPE}"
         )
-        raise InputError(f"{place}: {found}; {_SHAPE}")
-    reports = _names(header, name, "reports") if header else None
+    reports = None if header is None else _names(header, name, "reports")
     return ChannelMatrix(_checked(values, name, rows), name, items, reports)
 
 
-def _names(cells: Sequence[str], name: str, kind: str) -> tuple[str, ...]:
+def _names(cells: Iterable[str], name: str, kind: str) -> tuple[str, ...]:
     names = tuple(cell.strip() for cell in cells)
     if len(set(names)) < len(names):
         twice = next(each for each in names if names.count(each) > 1)

@@ -100,7 +100,7 @@ def read_sums(
         column = eps_source(table, fixed, usual_eps, takes_designs=takes_rappor)
         wanted = None if report_column is None else str(report_column)
         reader = _SumReader(table, form, column, wanted, needs_users)
-        return reader.read(ItemLabels((), exact=exact_items, noun=form.noun or ""))
+        return reader.read(ItemLabels(options.missing, exact=exact_items, noun=form.noun or ""))
 
 
 class _SumReader:
@@ -118,6 +118,7 @@ class _SumReader:
         # For items the flags keep their meaning: the column of items, and that of their counts.
         counted = table.options.count_column
         self.names = self.users = None
+        self._missing = 0
         if form.noun:
             named = wanted if form.whole else None
             self.names = self._need(named, form.names_noun, f"{form.noun}s", "--report-column")
@@ -167,7 +168,7 @@ class _SumReader:
         eps, values = self.eps.read(block).per_row(), self._values(block)
         items = ones - 1 if self.names is None else labels.read(table, block, self.names)
         users = ones if self.users is None else table.counts(block, self.users)
-        faults = {"has no ε": np.isnan(eps), f"names no {self.form.noun}": items < 0}
+        faults = {} if table.options.missing else {f"names no {self.form.noun}": items < 0}
         if self.users is not None:
             too_many = values > users if self.form.whole else (users == 0) & (values != 0)
             faults["has more reports than users"] = too_many
@@ -184,7 +185,8 @@ class _SumReader:
             if (rows := rows + len(block.rows)) > MAX_ROWS:
                 raise InputError(f"{table.name}: over {MAX_ROWS:,} rows; add up those of one ε")
             eps, items, _, users = columns = self._columns(block, labels)
-            kept = people.first_rows(block) if people else slice(None)
+            self._missing += sum(users[np.isnan(eps) & (items == 0)].tolist())
+            kept = ~np.isnan(eps) & (items >= 0) & (people.first_rows(block) if people else True)
             parts.append([column[kept] for column in columns])
             if self.names is None and self.users is not None:
                 log.add(block.rows, eps, items, users)
@@ -212,7 +214,7 @@ class _SumReader:
             sizes = sizes[:, 0]
         notes = [*self.eps.notes(), *(people.notes() if people else ())]
         found = Answers(
-            *(tiers[held], sums[held], None, names or None, table.summary(*notes), 0),
+            *(tiers[held], sums[held], None, names or None, table.summary(*notes), self._missing),
             warnings=self.doubts.warnings,
             users=sizes[held] if counted else None,
         )

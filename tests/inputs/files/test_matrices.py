@@ -17,6 +17,11 @@ CHANCES = [[0.75, 0.125, 0.125], [0.25, 0.25, 0.5]]
         ("3/4\t1/8\t12.5%\n\n1/4\t1/4\t1/2\n", None, None),
         ("a;b;c\n0,75;0,125;0,125\n0,25;0,25;0,5\n", None, ("a", "b", "c")),
         ("x,0.75,0.125,0.125\ny,0.25,0.25,0.5\n", ("x", "y"), None),
+        (
+            "Our die\n# v2,,\na,b,c,\n0.75,0.125,0.125,x\n0.25,0.25,0.5,y\n",
+            ("x", "y"),
+            ("a", "b", "c"),
+        ),
         (",0,1,2\n0,0.75,0.125,0.125\n1,0.25,0.25,0.5\n", ("0", "1"), ("0", "1", "2")),
     ],
 )
@@ -34,6 +39,7 @@ def test_names_are_told_from_chances(text, items, reports, tmp_path):
         ("0.7,0.2\n0.3,0.8\n", "transpose"),
         ("1.5,-0.5\n0.3,0.7\n", "row 1: 1.5 is not a chance"),
         ("0.7,0.3\n0.3,\n", "row 2, column 2: the cell is empty"),
+        (",0.2,0.3\n0.1,0.1,0.8\n0.7,0.2,0.1\n", "row 1, column 1: the cell is empty"),
         ("0.7,0.3\n", "at least two of each"),
         ("x,0.7,0.3\nx,0.3,0.7\n", "two items are named 'x'"),
         ("0.5,0.3,0.2\n0.1,0.1,0.8\n0.5,0.3,0.2\n", "items 1 and 3 have the same chances"),
