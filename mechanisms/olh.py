@@ -55,6 +55,8 @@ class OLH(HistogramMechanism):
         nearest = np.floor(np.exp(np.minimum(self.eps, 40)) + 1.5)
         g = np.minimum(nearest, _MOST_BUCKETS)
         self.buckets = g.astype(np.int64)
+        # Short integers are faster, where a·item + b and the buckets fit in them.
+        self._integers = np.int32 if max(prime**2, g.max()) < 2**31 else np.int64
         # With a above 0, two items go to a uniform pair of distinct residues.
         size, larger = np.divmod(prime, g)
         collide = size * (g * (size - 1) + 2 * larger) / (prime * (prime - 1.0))
@@ -85,21 +87,22 @@ class OLH(HistogramMechanism):
         return value
 
     def _hash(self, a: Array, b: Array, items: Array, tier: Tier) -> Array:
-        residue, g = self._affine(a, items, b), self.buckets[tier]
+        residue = self._affine(a, items, b)
+        g = self.buckets[tier].astype(residue.dtype)
         return residue - residue // g * g
 
     def _draw(self, data: Array, tier: Tier, rng: np.random.Generator) -> Array:
         slope, offset, keep, other = rng.random((4, len(data)))
-        reports = np.empty((3, len(data)), np.int64)
+        reports, data = np.empty((3, len(data)), self._integers), data.astype(self._integers)
         a, b, bucket = reports
         constant = self._constant[tier]
         slope -= constant
         slope *= (self.prime - 1) / (1 - constant)
-        np.ceil(slope, out=slope).clip(0, self.prime - 1, out=a, casting="unsafe")
-        np.multiply(offset, self.prime, out=b, casting="unsafe")
-        np.multiply(other, self.buckets[tier], out=bucket, casting="unsafe")
+        a[:] = np.ceil(slope, out=slope).clip(0, self.prime - 1, out=slope)
+        b[:] = np.multiply(offset, self.prime, out=offset)
+        bucket[:] = np.multiply(other, self.buckets[tier], out=other)
         bucket += (self._hash(a, b, data, tier) - bucket) * (keep < self._keep[tier])
-        return reports.T
+        return np.stack([a, b, bucket], axis=1)
 
     def _inverse(self, a: Array) -> Array:
         """Return 1/a modulo P, by Fermat's little theorem."""

@@ -42,7 +42,11 @@ class OneBitMechanism(HistogramMechanism):
 
     def _draw(self, data: Array, tier: Tier, rng: np.random.Generator) -> Array:
         count = self.rows
-        rows = rng.integers(count, size=len(data))
+        if count & (count - 1) or count > 2**32:
+            rows: Array = rng.integers(count, size=len(data))
+        else:  # For a power of two, each random word holds two rows.
+            words = rng.integers(2**64, size=(len(data) + 1) // 2, dtype=np.uint64)
+            rows = words.view(np.uint32)[: len(data)] & np.uint32(count - 1)
         negative = self._negative(rows, data) ^ (rng.random(len(data)) < self._lie[tier])
         reports = np.empty((len(data), 2), np.int32 if count <= 2**31 else np.int64)
         reports[:, 0] = rows

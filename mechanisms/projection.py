@@ -17,11 +17,16 @@ _ROUNDS = ((30, np.uint64(0xBF58476D1CE4E5B9)), (27, np.uint64(0x94D049BB133111E
 
 def _hash(key: Array, index: Array) -> Array:
     """Return output ``index`` of the SplitMix64 stream that starts at ``key``."""
-    word = index.view(np.uint64) * _STEP + key
+    return _mixed(index.view(np.uint64) * _STEP + key)
+
+
+def _mixed(word: Array) -> Array:
+    """Scramble each word, in place."""
+    spare = np.empty_like(word)
     for shift, factor in _ROUNDS:
-        word ^= word >> shift
+        word ^= np.right_shift(word, shift, out=spare)
         word *= factor
-    word ^= word >> 31
+    word ^= np.right_shift(word, 31, out=spare)
     return word
 
 
@@ -99,8 +104,10 @@ class Projection(OneBitMechanism):
 
     def _row_keys(self, rows: Array) -> Array:
         """Hash each row with its trial's matrix. A trial's users are consecutive."""
-        by_trial = np.ascontiguousarray(rows, np.int64).reshape(len(self._keys), -1)
-        return _hash(self._keys[:, None], by_trial).ravel()
+        by_trial = rows.astype(np.uint64).reshape(len(self._keys), -1)
+        by_trial *= _STEP
+        by_trial += self._keys[:, None]
+        return _mixed(by_trial.ravel())
 
     @staticmethod
     def _bits(row_keys: Array, items: Array) -> Array:
@@ -110,7 +117,13 @@ class Projection(OneBitMechanism):
         return (words.astype(np.uint8) & 1).view(bool)
 
     def _negative(self, rows: Array, items: Array) -> Array:
-        return self._bits(self._row_keys(rows), items)
+        keys = self._row_keys(rows)
+        if self.dim > 64:
+            return self._bits(keys, items)
+        # Every item is in its row's first word, which needs no index.
+        words = _mixed(keys)
+        words >>= items.view(np.uint64)
+        return (words.astype(np.uint8) & 1).view(bool)
 
     def _total(self, reports: Array, tier: Tier, trials: int) -> Array:
         votes, keys = self._votes(reports, tier), self._row_keys(reports[:, 0])[:, None]

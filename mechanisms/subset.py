@@ -62,6 +62,8 @@ class SubsetSelection(SetMechanism):
         own = rng.random(users) < self.p[tier]
         others = self.k[tier] - own
         most, least = int(others.max()), int(others.min())
+        if self.dim <= 64:
+            return self._draw_in_words(data, own, others, rng)
         reports = np.zeros((users, self.dim), bool)
         flat, starts = reports.ravel(), np.arange(0, reports.size, self.dim)
         # Choose the others among the first d − 1 places, then swap the last with the user's own.
@@ -80,6 +82,24 @@ class SubsetSelection(SetMechanism):
         reports[:, last] = flat.take(places)
         flat[places] = own
         return reports
+
+    def _draw_in_words(
+        self, data: Array, own: Array, others: Array, rng: np.random.Generator
+    ) -> Array:
+        """Floyd's algorithm again, where a set fits in the bits of one integer."""
+        word, least = np.dtype("<u4" if self.dim <= 32 else "<u8"), others.min()
+        sets = np.zeros(len(data), word)
+        for left in range(int(others.max()), 0, -1):
+            top = self.dim - 1 - left
+            places = rng.integers(top + 1, size=len(data), dtype=np.uint16).astype(word)
+            added = 1 << places | (sets >> places & 1) << top
+            sets |= added if left <= least else added * (others >= left)
+        # The others move up to make room for the user's own item.
+        places = data.astype(word)
+        upper = sets >> places << places
+        sets = ((sets ^ upper) | upper << 1 | own.astype(word) << places).astype(word)
+        octets = sets.view(np.uint8).reshape(len(data), -1)
+        return np.unpackbits(octets, axis=1, count=self.dim, bitorder="little").view(bool)
 
     def _log_density(self, reports: Array, data: Array, tier: Tier) -> Array:
         k = self.k[tier]

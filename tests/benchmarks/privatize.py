@@ -1,4 +1,4 @@
-"""The mechanisms' speed, beside numpy's generator and the peers in the ``bench`` extra.
+"""The speed of the mechanisms' clients and servers, beside numpy's generator and some peers.
 
 The floor is the time that numpy takes to draw, into memory that it already has, as many numbers as
 the reports need. A peer is called as its manual shows, on fewer users, at each tier's ε in turn.
@@ -11,15 +11,18 @@ import random
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 
 import mechanisms
 from mechanisms import Finite
+from tests.benchmarks.peers import compiled_client, peers
 
 USERS, DIM = 10**6, 32
 EPS, SHARES = np.array([0.1, 0.5, 1.0]), np.array([0.6, 0.3, 0.1])
 SCALARS, VECTORS = ("laplace", "rr"), ("duchi", "privunit")
+UNARY = ("oue", "sue", "rappor")
 # The mechanisms for one value a user. Those for several metrics take a row of values.
 NAMES = [name for name in mechanisms.BY_NAME if name not in ("bundle", "split")]
 
@@ -57,90 +60,24 @@ def floor(mechanism, rng):
     elif name in VECTORS:
         draw, each = rng.standard_normal, DIM
     else:
-        draw, each = rng.random, {"rr": 1, "oue": DIM}.get(name, 2)
+        draw, each = rng.random, {"rr": 1, "olh": 4, **dict.fromkeys(UNARY, DIM)}.get(name, 2)
     return lambda: [draw(out=block) for _ in range(round(50 * each))]
 
 
-def peers(eps, dim):
-    """Return {mechanism: {peer: (privatize a list, estimate from its reports)}}.
-
-    multi-freq-ldpy clips and rescales its estimates and OpenDP has none, so their reports go to our
-    estimate. pure-ldp's go to its own.
-    """
-    import opendp.prelude as dp
-    from multi_freq_ldpy.pure_frequency_oracles.GRR import GRR_Client
-    from multi_freq_ldpy.pure_frequency_oracles.SS import SS_Client
-    from multi_freq_ldpy.pure_frequency_oracles.UE import UE_Client
-    from pure_ldp import frequency_oracles as pure
-
-    dp.enable_features("contrib")
-
-    def ours(name, convert=np.array):
-        mechanism = build(name, eps, dim=dim)
-        return lambda reports: mechanism.estimate(convert(reports))
-
-    def each(client):
-        return lambda data: [client(value) for value in data]
-
-    def multi(client, size):
-        return lambda data: [client(value, size, eps) for value in data]
-
-    def pure_ldp(client, server, size, **options):
-        options |= {"epsilon": eps, "d": size, "index_mapper": int}
-
-        def estimate(reports):
-            oracle = server(**options)
-            oracle.aggregate_all(reports)
-            counts = [oracle.estimate(item, suppress_warnings=True) for item in range(size)]
-            return np.array(counts) / len(reports)
-
-        return each(client(**options).privatise), estimate
-
-    def signs(bits):
-        return 2 * np.array(bits) - 1
-
-    def masks(sets):
-        return np.eye(dim, dtype=bool)[np.array(sets)].any(axis=1)
-
-    space = dp.vector_domain(dp.atom_domain(T=float, nan=False)), dp.l1_distance(T=float)
-    laplace = dp.m.make_laplace(*space, scale=1 / eps)
-    coin = dp.m.make_randomized_response_bool(build("grr", eps, dim=2).p.item())
-    die = dp.m.make_randomized_response(list(range(dim)), build("grr", eps, dim=dim).p.item())
-    binary, binary_estimate = pure_ldp(pure.DEClient, pure.DEServer, 2)
-    return {
-        "laplace": {"OpenDP": (lambda data: laplace(list(map(float, data))), ours("laplace"))},
-        "rr": {
-            "pure-ldp": (binary, lambda reports: binary_estimate(reports)[1]),
-            "multi-freq-ldpy": (multi(GRR_Client, 2), ours("rr", signs)),
-            "OpenDP": (each(lambda bit: coin(bool(bit))), ours("rr", signs)),
-        },
-        "grr": {
-            "pure-ldp": pure_ldp(pure.DEClient, pure.DEServer, dim),
-            "multi-freq-ldpy": (multi(GRR_Client, dim), ours("grr")),
-            "OpenDP": (each(die), ours("grr")),
-        },
-        "oue": {
-            "pure-ldp": pure_ldp(pure.UEClient, pure.UEServer, dim, use_oue=True),
-            "multi-freq-ldpy": (multi(UE_Client, dim), ours("oue")),
-        },
-        "hadamard": {
-            "pure-ldp": pure_ldp(pure.HadamardMechClient, pure.HadamardMechServer, dim, t=1)
-        },
-        "subset": {"multi-freq-ldpy": (multi(SS_Client, dim), ours("subset", masks))},
-    }
-
-
 def peer_seconds(rng):
-    """Return {mechanism: {peer: seconds a user}}, on the tiers' mix."""
+    """Return {(mechanism, side): {peer: seconds a user}}, on the tiers' mix."""
     seconds = {}
     for eps, share in zip(EPS.tolist(), SHARES, strict=True):
-        for name, rivals in peers(eps, DIM).items():
-            for peer, (privatize, _) in rivals.items():
-                size = 500 if peer == "OpenDP" else 10_000
+        for name, rivals in peers(eps, DIM, build).items():
+            for label, peer in rivals.items():
+                size = 500 if label == "OpenDP" else 10_000
                 data = rng.integers(2 if name in SCALARS else DIM, size=size).tolist()
-                taken = best(lambda job=privatize, data=data: job(data), repeats=3)[0] / size
-                times = seconds.setdefault(name, {})
-                times[peer] = times.get(peer, 0) + share * taken
+                jobs = {"privatize": partial(peer.privatize, data)}
+                if peer.server:
+                    jobs["estimate"] = partial(peer.server, peer.privatize(data))
+                for side, taken in zip(jobs, best(*jobs.values(), repeats=3), strict=True):
+                    times = seconds.setdefault((name, side), {})
+                    times[label] = times.get(label, 0) + share * taken / size
     return seconds
 
 
@@ -148,20 +85,31 @@ def speed(rivals, rng):
     for name in NAMES:
         data = data_for(name, USERS, rng)
         for label, mechanism, most in [
-            ("three tiers", build(name, EPS, np.round(USERS * SHARES)), 4),
+            ("three tiers", build(name, EPS, np.round(USERS * SHARES)), 3),
             ("distinct ε", build(name, rng.uniform(0.1, 1, USERS)), 8),
         ]:
-            ours, least = best(
-                lambda m=mechanism, data=data: m.privatize(data, rng=rng),
-                floor(mechanism, rng),
-                repeats=3 if name in VECTORS else 7,
-            )
-            ratio = ours / least
+            jobs = {"floor": floor(mechanism, rng)}
+            jobs["privatize"] = partial(mechanism.privatize, data, rng=rng)
+            if label == "three tiers" and (name, "estimate") in rivals:
+                jobs["estimate"] = partial(mechanism.estimate, jobs["privatize"]())
+            times = best(*jobs.values(), repeats=3 if name in VECTORS else 7)
+            ours = dict(zip(jobs, times, strict=True))
+            ratio = ours["privatize"] / ours["floor"]
             yield f"{name} privatize ÷ numpy's draws, {label}", ratio, f"≤ {most}", ratio <= most
-            if name in rivals and label == "three tiers":
-                peer = min(rivals[name], key=rivals[name].get)
-                ratio = rivals[name][peer] * USERS / ours
-                yield f"{name}: fastest peer ({peer}) ÷ privatize", ratio, "≥ 10", ratio >= 10
+            for side in jobs if label == "three tiers" else ():
+                if theirs := rivals.get((name, side)):
+                    peer = min(theirs, key=theirs.get)
+                    ratio = theirs[peer] * USERS / ours[side]
+                    yield f"{name}: fastest peer ({peer}) ÷ {side}", ratio, "≥ 10", ratio >= 10
+
+
+def compiled(rng):
+    """Time multi-freq-ldpy's client in a loop that numba compiles, so that a call costs nothing."""
+    name, loop = "grr", compiled_client(DIM)
+    mechanism, data = build(name, EPS, np.round(USERS * SHARES)), data_for(name, USERS, rng)
+    each = np.repeat(EPS, mechanism.counts)
+    theirs, ours = best(partial(loop, data, each), partial(mechanism.privatize, data, rng=rng))
+    yield f"{name}: multi-freq-ldpy in a compiled loop ÷ privatize", theirs / ours, "none", True
 
 
 def gap(ours, theirs):
@@ -171,12 +119,14 @@ def gap(ours, theirs):
 
 
 def agreement(rng, users=10, dim=8):
-    for name, rivals in peers(1.0, dim).items():
+    for name, rivals in peers(1.0, dim, build).items():
         law = Finite([0, 1], [0.3, 0.7]) if name in SCALARS else Finite([0, 1, 5], [0.6, 0.3, 0.1])
         truth = law.mean if name in SCALARS else law.frequencies(dim)
         ours = build(name, 1.0, users, dim).simulate(law, 100_000, rng=rng, route="users")
         gaps = []
-        for peer, (privatize, estimate) in rivals.items():
+        for peer, (privatize, estimate, _) in rivals.items():
+            if estimate is None:
+                continue
             trials = 2000 if peer == "OpenDP" else 10_000
             data = law.sample(trials * users, rng).reshape(trials, users).tolist()
             theirs = np.array([estimate(privatize(row)) for row in data])
@@ -222,7 +172,7 @@ def run() -> list[tuple[str, float, str, bool]]:
     rng = np.random.default_rng(0)
     random.seed(0)
     try:
-        rivals, rows = peer_seconds(rng), list(agreement(rng))
+        rivals, rows = peer_seconds(rng), [*compiled(rng), *agreement(rng)]
     except ImportError as error:
         rivals, rows = {}, [(f"peers found ({error}; install the bench extra)", 0, "3", False)]
     rows = [*speed(rivals, rng), *rows, *scaling()]

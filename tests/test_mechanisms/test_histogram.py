@@ -82,10 +82,10 @@ def test_subsets_of_mixed_sizes_follow_the_channel():
 
 
 def test_subsets_for_a_few_users_of_many_items():
-    mechanism, rng = SubsetSelection([1.0, 2.0], dim=60), np.random.default_rng(0)
+    mechanism, rng = SubsetSelection([1.0, 2.0], dim=70), np.random.default_rng(0)
     reports = np.array([mechanism.privatize([7, 59], rng=rng) for _ in range(2000)])
     assert np.all(reports.sum(axis=2) == mechanism.k)
-    own = np.eye(60, dtype=bool)[[7, 59]]
+    own = np.eye(70, dtype=bool)[[7, 59]]
     assert_mean(reports, np.where(own, mechanism.p[:, None], mechanism.q[:, None]))
 
 
@@ -116,3 +116,20 @@ def test_each_trial_draws_its_own_matrix():
     mechanism = Projection(2.0, counts=50, dim=130, rows=3)
     law = Finite([0, 1, 64, 129], [0.4, 0.3, 0.2, 0.1])
     assert_moments(mechanism.simulate(law, 4000, rng=0), mechanism, law, law.frequencies(130))
+
+
+@pytest.mark.parametrize("dim", [32, 33, 64, 65])
+def test_subsets_follow_their_chances_on_each_side_of_a_words_size(dim):
+    mechanism = SubsetSelection([0.5, 2.0] * 4000, dim=dim)
+    for item in (0, dim - 1):
+        reports = mechanism.privatize(np.full(8000, item), rng=item)
+        assert (reports.sum(axis=1) == mechanism.k).all()
+        for tier in (0, 1):
+            chances = np.where(np.arange(dim) == item, mechanism.p[tier], mechanism.q[tier])
+            assert_mean(reports[tier::2], chances)
+
+
+def test_a_projection_of_few_items_is_part_of_the_same_matrix():
+    few, many = (Projection(np.inf, counts=500, dim=dim, seed=3) for dim in (64, 65))
+    data = np.arange(500) % 64
+    assert np.array_equal(few.privatize(data, rng=0), many.privatize(data, rng=0))
