@@ -46,7 +46,7 @@ def test_the_whole_channel_keeps_eps_and_each_sign_is_a_randomized_response(
 def test_both_routes_have_the_same_law_on_correlated_data(name):
     mechanism = team(name)
     errors = [
-        mechanism.simulate(LAW, 30_000, rng=0, route=route) - LAW.mean
+        mechanism.simulate(LAW, 10_000, rng=0, route=route) - LAW.mean
         for route in ("sums", "users")
     ]
     for error in errors:

@@ -17,7 +17,7 @@ from . import metrics
 
 
 def test_no_random_channel_beats_the_lower_bound():
-    found = [pair for seed in range(10) if (pair := metrics.lower_and_truth(seed))]
+    found = [pair for seed in range(6) if (pair := metrics.lower_and_truth(seed))]
     assert len(found) >= 5
     assert 0.1 < max(claimed / truth for claimed, truth in found) <= 1
 

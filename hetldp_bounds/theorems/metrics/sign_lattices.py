@@ -22,6 +22,8 @@ from hetldp_bounds.theorems.lemmas.first_wrong_item import (
 from hetldp_bounds.theorems.metrics.ceiling import ceiling
 
 POINTS = (2, 3, 4, 5, 6, 8, 10, 13, 17, 22, 30, 40)
+# A part of the charge is rounded up to this, so that no underflow can lose it.
+_LEAST = 1e-300
 
 
 class Lattice(NamedTuple):
@@ -87,6 +89,7 @@ def charged(sample: Sample, lattices: Sequence[Lattice], beta: float, cap: float
     ends = np.abs(centre)[owner] + offsets * np.array([[1], [-1]])
     against_fair = (1 / (1 - eta * ends)).mean(axis=0)
     each = 4 * t**2 * np.bincount(owner, pairs.number * lines.slope * against_fair) / metrics
+    each = np.maximum(each, _LEAST)
     while_fair = each / np.array([1 - lattice.fixed for lattice in lattices])
     # A metric whose lines cost more than they gain is left out.
     useful = np.bincount(owner, pairs.number * (lines.intercept - beta * lines.cap)) > 0
@@ -95,7 +98,7 @@ def charged(sample: Sample, lattices: Sequence[Lattice], beta: float, cap: float
     for most in np.unique(while_fair[useful]):
         # The lines of a metric that would be charged more are scaled down, which keeps them valid.
         kept = useful * np.where(while_fair > most, most / while_fair, 1.0)
-        part = np.fmin(together * most, apart * ((kept * metrics) @ each))
+        part = np.fmin(together * most, apart * ((kept * metrics) @ each)).clip(_LEAST)
         scaled = pairs._replace(number=pairs.number * kept[owner])
         found.append(Charged(scaled, lines, float(sample.high(part)), offsets, most))
     return found

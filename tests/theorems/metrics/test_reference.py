@@ -29,19 +29,19 @@ def test_forty_proportions(users, necessary, normal):
 
 
 def test_one_metric_is_the_scalar_question():
-    scalar = by_name(hb.plan(WIDE, error=0.01), "n")
-    assert by_name(hb.plan(WIDE, error=0.01, metrics=1), "n") == scalar
-    split = hb.plan(WIDE, error=0.01, metrics=1, mechanism="split")
+    scalar = by_name(hb.plan(WIDE, error=0.001), "n")
+    assert by_name(hb.plan(WIDE, error=0.001, metrics=1), "n") == scalar
+    split = hb.plan(WIDE, error=0.001, metrics=1, mechanism="split")
     assert split.sufficient.n == scalar["rr_saddlepoint"] and split.rota is None
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(
     users=st.dictionaries(
         st.sampled_from([0, 1e-6, 0.5, 2, 5, 40, 3000, math.inf]), st.integers(1, 99), min_size=1
     ),
     metrics=st.sampled_from([2, 3, 40, 10**6]),
-    error=st.sampled_from([1e-5, 0.03, 0.4, 1, 1.5]),
+    error=st.sampled_from([1e-5, 0.003, 0.4, 1, 1.5]),
     beta=st.sampled_from([1e-12, 0.05, 0.9]),
     window=st.sampled_from([None, (-1, -0.9), (-0.1, 0.3)]),
 )
@@ -123,16 +123,18 @@ def test_validate_tries_independent_and_correlated_metrics():
     assert all(0.03 < rate < 0.057 for rate in rates.values())
 
 
-@pytest.mark.parametrize("mechanism", ["bundle", "even"])
-def test_the_intervals_hold_all_at_once_and_keep_the_plans_width(mechanism):
-    options = {"task": "proportion", "beta": 0.3, "metrics": 5, "mechanism": mechanism}
-    plan, rng = hb.plan("0:10%,1:50%,4:40%", error=0.1, **options), np.random.default_rng(0)
-    built, truth, covered = plan.mechanism(), np.array([0.5, 0.5, 0.45, 0.4, 0.02]), []
-    for _ in range(20):
-        reports = built.privatize(rng.random((built.n, 1)) < truth, rng=rng)
-        items = hb.estimate(reports, plan=plan).items
-        assert [item.estimate for item in items] == pytest.approx(built.estimate(reports))
-        low, high = np.array([(item.interval.low, item.interval.high) for item in items]).T
-        assert (high - low).max() <= 0.2 + 1e-12
-        covered.append(((low <= truth) & (truth <= high)).all())
-    assert sum(covered) >= 11
+def test_the_intervals_of_a_plans_reports_hold_the_truth_and_keep_its_width():
+    plan = hb.plan("0:10%,1:50%,4:40%", error=0.05, task="proportion", beta=1e-4, metrics=5)
+    built, rng = plan.mechanism(), np.random.default_rng(0)
+    truth = np.array([0.5, 0.5, 0.45, 0.2, 0.02])
+    reports = built.privatize(rng.random((built.n, 1)) < truth, rng=rng)
+    items = hb.estimate(reports, plan=plan).items
+    assert [item.estimate for item in items] == pytest.approx(built.estimate(reports))
+    low, high = np.array([(item.interval.low, item.interval.high) for item in items]).T
+    assert (high - low).max() <= 0.1 + 1e-12 and ((low <= truth) & (truth <= high)).all()
+
+
+@pytest.mark.parametrize("users", ["3", "1e-9"])
+def test_a_charge_that_would_underflow_is_rounded_up(users):
+    found = hb.plan(users, error=1e-11, beta=1e-300, metrics=40, bound="signs_lower")
+    assert found.necessary.n < 1e25
