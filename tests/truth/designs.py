@@ -36,6 +36,8 @@ MOST_OUTCOMES = 2500
 
 def whole_counts(users, n):
     """Return the counts at n users, as the product prints them, by the names in `users`."""
+    if not n:
+        return {}
     found = hb.Privacy.parse(",".join(f"{name}:{part}" for name, part in users.items())).resized(n)
     plain = {hb.design(eps=name).eps: name for name in users if name not in ASYMMETRIC}
     names = [spec or plain[eps] for spec, eps in zip(found._specs, found.eps, strict=True)]

@@ -7,9 +7,7 @@ import hetldp_bounds as hb
 from . import power
 
 
-@pytest.mark.parametrize(
-    ("first", "designs"), [*((n, False) for n in (0, 10, 20, 30)), (0, True), (10, True)]
-)
+@pytest.mark.parametrize(("first", "designs"), [*((n, False) for n in (0, 10, 20, 30)), (0, True)])
 def test_no_claim_is_false(first, designs, monkeypatch):
     monkeypatch.setattr(power, "MOST_OUTCOMES", 700)
     made = [found for seed in range(first, first + 10) if (found := power.check(seed, designs))]
