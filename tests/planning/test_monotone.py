@@ -74,6 +74,12 @@ def test_the_users_that_a_plan_asks_for_need_no_larger_eps():
     assert n <= 25 and hb.plan(4.67, n=n, **question).sufficient.scale <= 1
 
 
+def test_a_larger_error_keeps_the_fourier_bound():
+    users = "0.5:6891161,2:3445581,4:1148526"
+    question = {"task": "vector", "dim": 9, "radius": 2, "bound": "privunit_fourier"}
+    assert hb.bounds(users, beta=0.0066, **question).upper.error < 0.005
+
+
 def test_merged_tiers_are_shown_and_never_serve_for_population_weights():
     plan = hb.plan("0.01:10%,0.5:50%,0.501:40%", error=0.1)
     assert plan.sufficient.bound == "rr_one_tier" and "tiers were merged" in plan.notes[0]

@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from scipy.special import betainc, chdtrc, chdtri, gammaincc, gammaln, ndtr
 
-from hetldp_bounds.channels.caps import CapChannel
+from hetldp_bounds.channels.caps import Cap, CapChannel
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
@@ -39,6 +39,9 @@ _KNOTS = 16
 _CUTS = np.geomspace(0.4, 40, 13)[:, None, None]
 _WIDTHS = np.array([1, 1.4, 2, 2.8])[:, None]
 _REACHES = np.array([1.8, 2.2, 2.6, 3.1])
+# The shares of β that an isotropic normal law leaves beyond the smaller errors that are tried. The
+# first law has the error's largest variance, and the others its mean variance.
+_SHARES = np.array([1 / 3, 0.005, 0.02, 0.06, 0.2])
 
 
 @lru_cache(maxsize=64)
@@ -57,14 +60,25 @@ def _radial(power: float, rate: Any, start: Any) -> Array:
 
 
 def _claim(case: Case, channel: CapChannel) -> Claim:
-    sample, dim, cap = case.sample, case.dim, channel.sample_cap(case.sample, case.dim)
+    sample, cap = case.sample, channel.sample_cap(case.sample, case.dim)
     if (weight := unit_weights(sample, cap)) is None:
         return Claim(-math.inf)
     # Lengths are in units of the largest standard deviation along any direction.
     unit = math.sqrt(sample.high(weight**2 * cap.along))
-    w = weight / unit
-    # A smaller error is a harder claim, and far in the tail it has the smaller remainder.
-    radius = min(case.t / unit * (1 - 1e-9), math.sqrt(chdtri(dim, case.beta / 3)))
+    # A smaller error is a harder claim, but it has the smaller remainder, and so may hold.
+    mean = sample.high(weight**2 * (cap.across + (cap.along - cap.across) / case.dim)) / unit**2
+    squares = chdtri(case.dim, case.beta * _SHARES) * np.append(1, [mean] * (len(_SHARES) - 1))
+    radii = np.minimum(case.t / unit * (1 - 1e-9), np.sqrt(squares))
+    claims = []
+    for radius in dict.fromkeys(radii.tolist()):
+        claims.append(_at_radius(case, cap, weight / unit, unit, radius))
+        if claims[-1].margin > 0:
+            break
+    return max(claims, key=lambda claim: claim.margin)
+
+
+def _at_radius(case: Case, cap: Cap, w: Array, unit: float, radius: float) -> Claim:
+    sample, dim = case.sample, case.dim
     # Step 2: one user's moments along any direction.
     least, most = w**2 * np.minimum(cap.across, cap.along - 1).clip(0), w**2 * cap.along
     fourth = cap.radius * (3 * cap.density / (dim * (dim + 2))) ** 0.25 + 1
