@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hetldp_bounds.core.binomial import MOST_EXACT, log_tail
+from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.lattice import MOST_WORK, binomial_windows, fits_a_lattice, summed_tail
 from hetldp_bounds.core.roots import edge
 from hetldp_bounds.core.sample import Array, Sample, Total
@@ -80,7 +81,7 @@ def _tilted_ends(study: PiecewiseStudy, level: float, own_means: bool) -> Array:
         seen = np.minimum(np.floor(seen / step) * step, seen)
     seen, where = np.unique(seen, return_inverse=True)
     is_merged = study.shape[1] > _MOST_SEARCHED_TIERS
-    searched = study.merged(_bins_of_like_tiers(study)) if is_merged else study.tiers(_ALL)
+    searched = _like_tiers_merged(study) if is_merged else study.tiers(_ALL)
 
     def excluded(values: Array, f: Array, whole: PiecewiseStudy | None = None) -> Array:
         return _log_tails(searched, whole, values - f, f, own_means) <= math.log(level)
@@ -93,6 +94,19 @@ def _tilted_ends(study: PiecewiseStudy, level: float, own_means: bool) -> Array:
         unproved = unproved[~excluded(seen[unproved], low[unproved], study) & (low[unproved] > 0)]
         nudge *= 4
     return low[where]
+
+
+def _like_tiers_merged(study: PiecewiseStudy) -> Study:
+    """Return a study of few tiers that behaves nearly as this one does."""
+    merged = study.merged(_bins_of_like_tiers(study))
+    if len(merged.users) <= _MOST_SEARCHED_TIERS:
+        return merged
+    # Where survey weights vary beside ε, like tiers are not neighbours until they are sorted.
+    bins = np.floor(20 * np.log([merged.coins.weight, merged.coins.lift]))
+    order = np.lexsort(bins)
+    coins = Coins(**{name: values[order] for name, values in vars(merged.coins).items()})
+    starts = np.flatnonzero(np.diff(bins[:, order], prepend=-np.inf).any(axis=0))
+    return PiecewiseStudy.of(Study(coins, merged.users[order]), order[None]).merged(starts)
 
 
 def _bins_of_like_tiers(study: PiecewiseStudy) -> Array:

@@ -73,10 +73,11 @@ def test_the_interval_and_the_test_hold_when_the_answer_varies_with_the_weight()
         assert not math.isclose(truth, 0.5) or each @ rejects <= 0.2
 
 
-def test_thousands_of_weights_keep_the_interval_near_the_normal_one():
+@pytest.mark.parametrize("eps", [[1.0], np.linspace(0.8, 1.2, 999)])
+def test_thousands_of_weights_keep_the_interval_near_the_normal_one(eps):
     random = np.random.default_rng(0)
     table = {"w": random.lognormal(0, 0.5, 6000), "report": random.integers(2, size=6000)}
-    found = hb.estimate(table, eps=1, weight_column="w")
+    found = hb.estimate({**table, "eps": random.choice(eps, 6000)}, weight_column="w")
     assert 1 < (found.interval.high - found.interval.low) / (3.92 * found.standard_error) < 1.06
 
 

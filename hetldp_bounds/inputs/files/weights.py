@@ -53,6 +53,9 @@ class WeightColumn:
                 f"{self._table.name}: --weight-column takes at most {MAX_WEIGHTED_ROWS:,} rows; "
                 "give each weight and ε once, with counts of yes and totals"
             )
+        plain = block.column(self.index).numbers(self._table.notation.mark or ".")
+        if plain is not None and ((plain >= _LEAST) & (plain <= _MOST)).all():
+            return plain
         weights, indices = self._table.parse(block, self.index, self._weight)
         return np.array(weights)[indices]
 
