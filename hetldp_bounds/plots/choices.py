@@ -66,11 +66,12 @@ def mechanisms_data(users: Users, **options: Unpack[MapOptions]) -> PlotData:
     )
 
     columns: dict[str, list[Point]] = {}
-    won = []
+    won, limits = [], []
     for dim, x in layout.counting([(dim, x) for dim in ds for x in xs], progress):
         found = Comparison(base.scaled(x), replace(question, dim=dim), bounds, USERS)
         findings = {"lower": found.lower, "best": found.upper}
         won.append(found.upper)
+        limits.append(found.lower)
         for name in channels_for(question.catalog_task):
             if own := [f for f in found.findings.values() if f.mechanism == name]:
                 findings[name] = min(own, key=lambda f: (f.n is None, f.n))
@@ -81,7 +82,8 @@ def mechanisms_data(users: Users, **options: Unpack[MapOptions]) -> PlotData:
     notes = [f"No number for {s.name}: {s.points[0].reason}." for s in series if set(s.y) == {None}]
     series.append(layout.series("best", "sufficient: the best mechanism", "upper", best))
     if not over_dim:
-        series.append(layout.series("lower", "necessary: any protocol", "lower", lower))
+        label = f"necessary: any {layout.covered(limits)}"
+        series.append(layout.series("lower", label, "lower", lower))
         notes += _leaders(best)
     about = layout.context(
         question, privacy, layout.who(privacy, scaled=True), won, "dim" * over_dim
@@ -142,7 +144,8 @@ def heterogeneity_data(users: Users, **options: Unpack[StudyOptions]) -> PlotDat
     for name, label, treated in _treatments(privacy):
         series.append(one(name, label, Comparison(treated, question, uppers, unknown, progress)))
     about = layout.context(question, privacy, layout.who(privacy, counted=unknown is ERROR), won)
-    least = "necessary: any protocol" if unknown is USERS else "lower bound: any protocol"
+    least = "necessary" if unknown is USERS else "lower bound"
+    least += f": any {layout.covered([optimal.lower])}"
     return PlotData(
         kind="heterogeneity",
         title="What is gained by weighting users by their ε?",

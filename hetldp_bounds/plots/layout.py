@@ -19,6 +19,7 @@ from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.results import echo
 from hetldp_bounds.planning.unknowns import Unknown
 from hetldp_bounds.plots.records import Point, Series
+from hetldp_bounds.statements.scope import ANY, SCOPES
 from hetldp_bounds.tasks.base import Dimension
 from hetldp_bounds.tasks.registry import DEFAULT_TASK, TASKS
 
@@ -53,6 +54,12 @@ def grid(span: Any, points: Any, limits: tuple[float, float], *, flag: str = "--
         ends = [checks.whole(end, f"an end of {flag}", least, int(most)) for end in (low, high)]
         values = [*ends, *(round(checks.as_written(x)) for x in values)]
     return sorted(set(values))
+
+
+def covered(limits: Sequence[Finding]) -> str:
+    """Name the widest kind of protocol that every one of these lower bounds covers."""
+    names = {finding.covers for finding in limits}
+    return next((s for s in reversed(SCOPES.values()) if s.name in names), ANY).kind
 
 
 def through(xs: list[Any], mark: Any) -> list[Any]:

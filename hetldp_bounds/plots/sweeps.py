@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 _POINTS = 17
 _MOST_BETA = 0.999999
 _BEST = {
-    ERROR: ("lower bound: no protocol does better", "upper bound: the best mechanism"),
-    USERS: ("necessary: for any protocol", "sufficient: the best mechanism"),
+    ERROR: ("lower bound: no {} does better", "upper bound: the best mechanism"),
+    USERS: ("necessary: for any {}", "sufficient: the best mechanism"),
 }
 
 
@@ -185,13 +185,15 @@ class _Sweep:
         """Solve the question that `ask` gives for each x."""
         question, by_error = self.question, self.unknown is ERROR
         columns: dict[str, list[Point]] = {}
-        xs, best = layout.through(xs, fields["x_mark"]), []
+        xs, best, limits = layout.through(xs, fields["x_mark"]), [], []
         for index, x in enumerate(layout.counting(xs, self.progress)):
             found = Comparison(*ask(x), self.bounds, self.unknown)
             best.append(found.upper)
+            limits.append(found.lower)
             for name, point in self._points(x, found, index).items():
                 columns.setdefault(name, []).append(point)
-        every = [layout.series(name, *about, columns[name]) for name, about in self._labels(found)]
+        labels = self._labels(found, layout.covered(limits))
+        every = [layout.series(name, *about, columns[name]) for name, about in labels]
         drawn = [s for s in every if s.name in ("lower", "upper") or any(s.y) or question.bound]
         about = layout.context(replace(question, error=None), self.users, who, best, swept)
         if by_error:
@@ -216,12 +218,12 @@ class _Sweep:
             or (bound.grade == "explicit" and (bound.side == "lower" or bound.mechanism))
         ]
 
-    def _labels(self, found: Comparison) -> list[tuple[str, tuple[str, str | None]]]:
+    def _labels(self, found: Comparison, covered: str) -> list[tuple[str, tuple[str, str | None]]]:
         question, normal = self.question, found.approximate
         labels: list[tuple[str, tuple[str, str | None]]] = []
         if not question.bound:
             lower, upper = _BEST[self.unknown]
-            labels += [("upper", (upper, "upper")), ("lower", (lower, "lower"))]
+            labels += [("upper", (upper, "upper")), ("lower", (lower.format(covered), "lower"))]
         wanted = normal.bound in question.bound if question.bound else not question.grade
         if wanted and normal.bound:
             labels.append(("approximate", ("if the error were normal", None)))

@@ -25,8 +25,13 @@ class Scope:
 
     def sentence(self, deed: str) -> str:
         """Say that no protocol of the class does the `deed`."""
-        kind, comma, aside = self.protocols.partition(",")
-        return f"No {kind} {deed}{comma}{aside.rstrip(',')}."
+        _, comma, aside = self.protocols.partition(",")
+        return f"No {self.kind} {deed}{comma}{aside.rstrip(',')}."
+
+    @property
+    def kind(self) -> str:
+        """One protocol of the class, without any aside."""
+        return self.protocols.partition(",")[0]
 
     def covers(self, other: Scope) -> bool:
         """Return whether every protocol of the class `other` is in this one."""

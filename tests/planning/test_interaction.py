@@ -74,3 +74,14 @@ def test_a_conversation_can_be_drawn_from_one_randomized_response_each(seed):
         return sum(fit[1] for fit in fits) + np.abs(sum(fit[0] for fit in fits) - 1).max()
 
     assert misfit(eps) < 1e-12 < 1e-5 < misfit(0.9 * eps)
+
+
+@pytest.mark.parametrize(
+    ("options", "kind"),
+    [({}, "any protocol"), ({"task": "histogram", "dim": 50}, "any non-interactive protocol")],
+)
+def test_a_figure_names_the_protocols_that_its_lower_line_covers(options, kind):
+    data = hb.plots.n_vs_error_data("1", points=2, span=(0.01, 0.02), **options)
+    assert [s.label for s in data.series if s.name == "lower"] == [
+        f"necessary: for {kind} (proved)"
+    ]
