@@ -64,7 +64,7 @@ def heterogeneity(data: PlotData, ax: Axes) -> None:
         ends = [row - 0.18 for row in rows], [row + 0.26 for row in rows]
         ax.vlines([float(least)] * len(rows), *ends, color=INK, lw=1.4, gid="lower")
         mark = Line2D([], [], color=INK, marker="|", ms=9, mew=1.4, ls="")
-        entries[f"{lower.label.partition(':')[0]}: {rounded(least, 'lower')}"] = mark
+        entries[f"{lower.label.partition(':')[0]}: {rounded(least, 'lower')} (proved)"] = mark
     ax.set(xlim=(0, 1.4 * reach), ylim=(max(len(bars), 3) - 0.5, -0.65), yticks=[])
     whole = isinstance(first, int) or first is None
     ax.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]))
