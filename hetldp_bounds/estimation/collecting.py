@@ -14,6 +14,7 @@ from hetldp_bounds.channels.rota import RotaChannel
 from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.limits import LEAST_EPS
+from hetldp_bounds.estimation.planned import SAME_EPS
 from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.inputs.files import Answers, read_answers
 from hetldp_bounds.inputs.files.answers import OtherColumnsError
@@ -35,12 +36,14 @@ def refuse_options(what: str, **options: Any) -> None:
 def collect(source: Any, protocol: Protocol, **options: Any) -> Answers:
     """Return the answers in a table. `options` are the file options of `estimate`."""
     try:
-        return _read(source, protocol, options)
+        answers = _read(source, protocol, options)
     except OtherColumnsError as error:
         if not protocol.plan:
             raise
         lead = f"{protocol.plan.name}, which is for {protocol.channel.name}, does not fit"
         raise InputError(f"{lead} {error}") from None
+    doubts = protocol.plan.unflipped(answers) if protocol.plan else []
+    return replace(answers, warnings=(*doubts, *answers.warnings))
 
 
 def _read(source: Any, protocol: Protocol, options: dict[str, Any]) -> Answers:
@@ -70,7 +73,12 @@ def fitted(protocol: Protocol, answers: Answers) -> tuple[Protocol, Answers]:
     if answers.designs and answers.designs.given not in channel.takes:
         spec, runner = next(filter(None, answers.designs.specs)), channel_for(answers.designs.given)
         raise InputError(f"{quoted(spec)} is for --mechanism {runner.name}, and not {channel.name}")
-    if protocol.matrix:
+    if matrix := protocol.matrix:
+        if answers.eps[0] < matrix.eps * (1 - SAME_EPS):
+            raise InputError(
+                f"{matrix.source} has ε = {matrix.eps:g}, so it cannot have made the answers at "
+                f"ε = {answers.eps[0]:g}; if every user ran it, give no ε beside it"
+            )
         return protocol, answers
     if protocol.plan:
         protocol.plan.check_fit(answers)

@@ -59,7 +59,7 @@ def estimate(
     range: tuple[float, float] | None = None,
     dim: int | None = None,
     radius: float | None = None,
-    weights: str = "optimal",
+    weights: str | None = None,
     weight_column: str | int | None = None,
     by: str | int | None = None,
     against: float | None = None,
@@ -111,8 +111,9 @@ def estimate(
         The number of items that clients chose from; by default, the number reported.
     radius : float, optional
         For a vector, the most that a user's norm could be; by default 1.
-    weights : {"optimal", "population"}
-        The second weights each user alike, and stays unbiased when the tiers differ.
+    weights : {"optimal", "population"}, optional
+        By default the plan's, or else the first. The second weights each user alike, and stays
+        unbiased when the tiers differ.
     weight_column : str or int, optional
         The column of survey weights. ``"share(NAME)"`` is a column of the strata's shares.
     by : str or int, optional

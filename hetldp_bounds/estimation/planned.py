@@ -19,11 +19,12 @@ from hetldp_bounds.core.limits import LEAST_EPS, MOST_USERS
 from hetldp_bounds.core.matrix import ChannelMatrix
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.inputs.files import Answers
+from hetldp_bounds.inputs.files.cells import reverses
 from hetldp_bounds.inputs.files.matrices import read_matrix
 from hetldp_bounds.inputs.files.sources import read_json
 from hetldp_bounds.inputs.privacy import Privacy
 from hetldp_bounds.inputs.text.designs import Rappor, parse_design
-from hetldp_bounds.inputs.text.tiers import lone_eps
+from hetldp_bounds.inputs.text.tiers import lone_eps, written_eps
 from hetldp_bounds.planning.question import Question, ask
 from hetldp_bounds.planning.results import PLAN_VERSION, Bounds, Plan
 from hetldp_bounds.tasks.registry import TASKS
@@ -32,7 +33,7 @@ from hetldp_bounds.tasks.registry import TASKS
 PlanLike = Plan | Bounds | Mapping[str, Any] | str | os.PathLike[str]
 _ASKED = ("task", "beta", "weights", "tight")
 # A file may give an ε to the four digits that the screen shows.
-_SAME = 1e-3
+SAME_EPS = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,8 @@ class StoredPlan:
         largest that they chose.
     usual_eps : str or None
         The ε or design of every user, if the plan leaves no doubt about it.
+    reversed_design : str or None
+        One of its designs in which a yes speaks against the trait, if it has such.
     """
 
     name: str
@@ -65,6 +68,7 @@ class StoredPlan:
     designs: Designs | None
     runs: Array
     usual_eps: str | None
+    reversed_design: str | None
 
     @property
     def n(self) -> int:
@@ -86,13 +90,13 @@ class StoredPlan:
         planned = self.designs.sides[self.designs.is_set] if self.designs else np.empty((0, 2))
         for at in np.flatnonzero(own):
             assert answers.designs
-            if not np.isclose(answers.designs.sides[at], planned, _SAME, 0).all(axis=1).any():
+            if not np.isclose(answers.designs.sides[at], planned, SAME_EPS, 0).all(axis=1).any():
                 spec = quoted(answers.designs.specs[at])
                 raise InputError(f"{said}: they have {spec}, and it has {self._listed()}")
         eps = answers.eps[~own & (answers.eps >= LEAST_EPS)]
         least, most, chosen = self.runs
-        row = np.searchsorted(least * (1 - _SAME), eps, "right") - 1
-        most, chosen = (np.append(top, 0)[row] * (1 + _SAME) for top in (most, chosen))
+        row = np.searchsorted(least * (1 - SAME_EPS), eps, "right") - 1
+        most, chosen = (np.append(top, 0)[row] * (1 + SAME_EPS) for top in (most, chosen))
         for at in np.flatnonzero(eps > most)[:1]:
             if eps[at] > chosen[at]:
                 raise InputError(f"{said}: they have ε = {eps[at]:g}, and it has {self._listed()}")
@@ -100,6 +104,16 @@ class StoredPlan:
                 f"{said}: they have ε = {eps[at]:g}, whose users it runs at {least[row[at]]:g}; "
                 "give the ε at which the clients ran, or leave out --plan if each ran at their own"
             )
+
+    def unflipped(self, answers: Answers) -> list[str]:
+        """Return a warning if a table of answers lacks the direction that the plan's design has."""
+        if answers.has_reversed or not self.reversed_design:
+            return []
+        return [
+            f"{self.name} has {quoted(self.reversed_design)}, in which a yes speaks against the "
+            "trait, but every yes was read as speaking for it. If people answered by that design, "
+            "the estimate is wrong: give the design itself, with --eps or in the column of ε."
+        ]
 
     def _listed(self) -> str:
         specs = self.designs.specs if self.designs else [None] * len(self.eps)
@@ -165,6 +179,8 @@ def _stored(name: str, stored: Mapping[str, Any], own: Channel | None) -> Stored
     settings = channel.settings(best["parameters"])
     settings.check(question.error)
     is_one_tier = len(eps) == 1 and np.array_equal(least, most)
+    written = [*written_eps(asked.get("typed") or ""), *filter(None, specs)]
+    as_run = written if Given.YES_NO in channel.takes and best["scale"] == 1 else []
     return StoredPlan(
         name=name,
         question=question,
@@ -175,6 +191,7 @@ def _stored(name: str, stored: Mapping[str, Any], own: Channel | None) -> Stored
         designs=designs,
         runs=np.array([least, most, chosen]),
         usual_eps=_usual_eps(stored, channel, best["scale"]) if is_one_tier else None,
+        reversed_design=next(filter(reverses, as_run), None),
     )
 
 

@@ -21,6 +21,8 @@ from hetldp_bounds.planning.question import Question, ask
 from hetldp_bounds.tasks.histogram import Histogram
 from hetldp_bounds.tasks.registry import TASKS
 
+_WEIGHTS = ("optimal", "population")
+
 
 @dataclass(frozen=True)
 class Protocol:
@@ -52,7 +54,7 @@ def from_options(
     *,
     task: str | None,
     dim: Any,
-    weights: str,
+    weights: str | None,
     **rest: Any,
 ) -> Protocol:
     """Check the options that say what the clients ran, and fill in their defaults."""
@@ -68,7 +70,7 @@ def from_options(
         raise InputError(f"--mechanism {channel.name} needs its chances: give them with --channel")
     if matrix and dim not in (None, rows := len(matrix.chances)):
         raise InputError(f"--dim is {dim}, but {matrix.source} has {rows:,} rows, one an item")
-    checks.one_of(weights, ("optimal", "population"), "--weights")
+    weights = checks.one_of("optimal" if weights is None else weights, _WEIGHTS, "--weights")
     tasks = [name for name, kind in TASKS.items() if kind.catalog_task == channel.task]
     if not tasks:
         raise InputError(f"--mechanism {channel.name} needs --plan, which gives its settings")
@@ -94,7 +96,7 @@ def from_options(
 def from_plan(plan: StoredPlan, **given: Any) -> Protocol:
     """Return the plan's protocol. The options may change its β, and ask for population weights."""
     question, beta, confidence = plan.question, given.pop("beta"), given.pop("confidence")
-    if given.pop("weights") == "population":
+    if given["weights"] == "population":
         question = replace(question, weights="population")
     if beta is not None or confidence is not None:
         question = replace(question, beta=checks.miss_chance(beta, confidence))

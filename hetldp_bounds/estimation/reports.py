@@ -87,7 +87,7 @@ def protocol_of(mechanism: Mechanism, planned: Protocol | None, **given: Any) ->
     task = given["task"] or (Proportion.name if ends == (0, 1) else ends and channel.task)
     rest = {name: given.pop(name) for name in ("beta", "confidence", "weights")}
     if mechanism.rule == "population" and chances is None:
-        rest["weights"] = mechanism.rule
+        given["weights"], rest["weights"] = rest["weights"], mechanism.rule
     matrix = None if chances is None else ChannelMatrix(chances, "the matrix")
     ends = None if task == Proportion.name and ends == (0, 1) else ends
     found = from_options(channel, matrix, task=task, range=ends, **own, **rest)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -22,10 +23,14 @@ _MOST_LISTED = 8
 def explanation(plan: Plan, found: Comparison, users: Privacy) -> str:
     """Return the paragraph for a plan, whose `users` are as they were given."""
     question, best = plan.question, plan.sufficient
+    channel = best._channel if best.mechanism else None
+    # Any other mechanism takes only the ε of a design.
+    runs_design = users._given is not Given.EPS or not channel or Given.YES_NO in channel.takes
+    described = users if runs_design else replace(users, _has_designs=False)
     sentences = [
         f"We will estimate {question.subject()}, so that the {question.error_kind()} is below "
         f"{question.error:.15g} with probability at least {probability(question.beta)}.",
-        design_sentence(users, best._channel.title if best.mechanism else None),
+        design_sentence(described, channel.title if channel else None),
     ]
     if found.unknown.of(best) is None:
         sentences.append("No study of this design is proved to meet that target.")

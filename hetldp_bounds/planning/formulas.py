@@ -27,6 +27,7 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.derivation import latex as to_latex
 from hetldp_bounds.statements.glossary import meanings
 from hetldp_bounds.statements.printing import text
+from hetldp_bounds.statements.scope import SCOPES
 from hetldp_bounds.statements.sources import label_in
 from hetldp_bounds.tasks.detection import Detection
 from hetldp_bounds.tasks.registry import CATALOG_TASKS, DEFAULT_TASK, TASKS
@@ -235,6 +236,9 @@ def formula(
         if bound.mechanism and question.mechanism not in (None, bound.mechanism):
             said = f"{bound.name} is for {bound.mechanism}"
             raise InputError(f"--mechanism is {question.mechanism}, but {said}")
+        if bound.side == "lower" and not bound.scope.covers(SCOPES[question.interaction]):
+            said = f"{bound.name} does not cover such protocols"
+            raise InputError(f"--interaction is {question.interaction}, but {said}")
         try:
             examples[bound] = Worked.of(example(bound, privacy, question, n_is_given=n is not None))
         except NoExample as reason:

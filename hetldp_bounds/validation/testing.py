@@ -149,9 +149,8 @@ def validate_test(
         if value is not None and (name == "task" or value != defaults.get(name))
     }
     for name in sorted(given.keys() - {"task", "range"}):
-        raise InputError(
-            f"--{name.replace('_', '-')} is for an estimate, but --baseline asks about a test"
-        )
+        flag = name.replace("_", "-")
+        raise InputError(f"--{flag} is for an estimate, but --{next(iter(test))} asks about a test")
     privacy, question, unknown = prepare_power(users, n, {"baseline": None, **test, **given})
     if unknown is not MISS_CHANCE:
         best = bracket(compare(privacy, question, unknown))[1]

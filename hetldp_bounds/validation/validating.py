@@ -108,7 +108,9 @@ def validate(
 
     if test:
         if users is None or channel is not None:
-            raise InputError("--baseline asks about a test, which takes --eps and not --channel")
+            raise InputError(
+                f"--{next(iter(test))} asks about a test, which takes --eps and not --channel"
+            )
         return validate_test(users, n, test, options, trials, seed, machines, progress)
 
     privacy, question, chosen = prepare(users, n, {**options, "task": task or DEFAULT_TASK})

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.inputs.files.columns import Indices
+from hetldp_bounds.inputs.files.doubts.pooling import pooled_metrics
 from hetldp_bounds.inputs.files.doubts.rule import Doubts
 from hetldp_bounds.inputs.files.doubts.totals import CountLog
 from hetldp_bounds.inputs.files.doubts.weights import unused_weights
@@ -123,6 +124,7 @@ class AnswerRows:
         """Weigh the doubts about groups and weights. `users` and `yes` are columns of counts."""
         if self.groups:
             self.doubts.weigh(self.groups.doubts())
+        self.doubts.weigh(pooled_metrics(self.table))
         self.doubts.weigh(
             self.weights.doubts() if self.weights else unused_weights(self.table, users, yes)
         )

@@ -66,6 +66,8 @@ class Answers:
     users : ndarray of int64, or None
         The users of each row, unless each of them is counted once in `counts`. For several
         metrics it has a column for each, as a user reports only some of them.
+    has_reversed : bool
+        Whether the reports of some design were flipped.
     """
 
     eps: NDArray[np.float64]
@@ -79,6 +81,7 @@ class Answers:
     overlap: str | None = None
     designs: Designs | None = None
     users: NDArray[np.int64] | None = None
+    has_reversed: bool = False
 
     def users_in(self, rows: slice = slice(None)) -> NDArray[np.int64]:
         """Return the number of users in each of these rows."""
@@ -151,7 +154,7 @@ def read_answers(
         for (name, number), part in zip(named, parts, strict=True)
     }
     found = Answers(*whole, items, summary, rows.missing, rows.doubts.warnings, by_group)
-    return replace(found, overlap=rows.overlap).decoded(designs)
+    return replace(found, overlap=rows.overlap, has_reversed=column.has_reversed).decoded(designs)
 
 
 def _landmarks(wanted: str | None, labels: YesNoLabels | ItemLabels) -> list[Landmark]:

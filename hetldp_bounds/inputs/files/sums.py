@@ -10,6 +10,7 @@ import numpy as np
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.inputs.files.answers import Answers, OtherColumnsError
+from hetldp_bounds.inputs.files.cells import label_key
 from hetldp_bounds.inputs.files.doubts.ids import People
 from hetldp_bounds.inputs.files.doubts.rule import Doubts
 from hetldp_bounds.inputs.files.doubts.totals import CountLog
@@ -129,6 +130,7 @@ class _SumReader:
         named, flag = (None, "--ignore-column") if form.whole else (counted, "--count-column")
         if table.layout.matching(_names_users, *table.roles) or (has_sums and needs_users):
             self.users = self._need(named, _names_users, "users", flag)
+        self._one_report_a_row = role == "reports"
         if self.users is not None and role == "reports":
             raise InputError(
                 f"{table.name}: beside a column of users, {table.layout.describe(self.values)} "
@@ -162,6 +164,16 @@ class _SumReader:
         values, at = self.table.parse(block, self.values, self._sum)
         return np.array(values)[at]
 
+    def _answered(self, block: RowBlock) -> RowBlock:
+        """Return the rows whose report is not a code of ``--missing``, and count the rest."""
+        codes = set(map(label_key, self.table.options.missing))
+        if not (codes and self._one_report_a_row):
+            return block
+        is_code, at = self.table.parse(block, self.values, lambda cell: label_key(cell) in codes)
+        silent = np.array(is_code)[at]
+        self._missing += int(silent.sum())
+        return block.where(~silent)
+
     def _columns(self, block: RowBlock, labels: ItemLabels) -> tuple[Array, ...]:
         """Return each row's ε, item, value and users."""
         table, ones = self.table, np.ones(len(block.rows), np.int64)
@@ -181,7 +193,9 @@ class _SumReader:
     def read(self, labels: ItemLabels) -> Answers:
         table, parts, log, rows = self.table, [], CountLog(), 0
         people = People(table) if self.names is None and self.users is None else None
-        for block in table.blocks(self.values, self.eps.index, self.values):
+        for block in map(self._answered, table.blocks(self.values, self.eps.index, self.values)):
+            if not len(block.rows):
+                continue
             if (rows := rows + len(block.rows)) > MAX_ROWS:
                 raise InputError(f"{table.name}: over {MAX_ROWS:,} rows; add up those of one ε")
             eps, items, _, users = columns = self._columns(block, labels)
@@ -190,6 +204,8 @@ class _SumReader:
             parts.append([column[kept] for column in columns])
             if self.names is None and self.users is not None:
                 log.add(block.rows, eps, items, users)
+        if self._missing and not parts:
+            raise InputError(f"{table.name}: every answer is missing ({self._missing:,})")
         if design := self.eps.codes.yes_no:
             raise InputError(table.name + not_for_items(design))
         self.doubts.weigh([*log.doubts(table), *self.eps.doubts(table)])

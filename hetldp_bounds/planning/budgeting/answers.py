@@ -110,6 +110,10 @@ def budget(
     parts = _metric_plans(metrics, plan)
     top = max(parts, key=lambda part: part.cost or 0)
     asked = {"eps": str(privacy), "n": n, "read": privacy.source, "file": read.source, "beta": beta}
+    as_eps = [
+        "a survey design is for one yes/no question, so only its ε is used here: it is each user's "
+        "ε for all the metrics together. Give --eps as numbers to say so."
+    ] * privacy._has_designs
     return Budget(
         question={**asked, "mechanism": channel.name, "interaction": interaction},
         _users=privacy.resized(n) if n else privacy,
@@ -131,7 +135,7 @@ def budget(
             *plan.layout.assumptions,
         ),
         notes=tuple(plan.layout.notes()),
-        warnings=(*privacy.warnings, *read.warnings, *doubts(metrics)),
+        warnings=(*privacy.warnings, *as_eps, *read.warnings, *doubts(metrics)),
     )
 
 
