@@ -151,6 +151,11 @@ def estimate(
     of_a_file = {name: given[name] for name in _OF_A_FILE}
     protocol, run = _protocol(source, mechanism, plan, {name: given[name] for name in _ASKED})
     if weight_column is not None:
+        if weights == "optimal":
+            raise InputError(
+                "--weight-column weights each user by their survey weight alone, so it cannot go "
+                "with --weights optimal: give one of them"
+            )
         protocol = replace(protocol, question=replace(protocol.question, weights=SURVEY))
     question, stored = protocol.question, protocol.plan
     if protocol.channel not in (rr.CHANNEL, grr.CHANNEL):

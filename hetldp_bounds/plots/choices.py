@@ -135,7 +135,7 @@ def heterogeneity_data(users: Users, **options: Unpack[StudyOptions]) -> PlotDat
     optimal = Comparison(privacy, question, bounds, unknown, progress)
     series, notes = [one("optimal", "Weight each user by their ε", optimal)], []
     if not question.estimand.takes_population_weights:
-        notes.append("Equal weights have a proved bound only for a mean or a proportion.")
+        notes.append("Equal weights have a proved bound only for one mean or proportion.")
     elif privacy.eps[-1] == 0:
         notes.append("Equal weights are left out, as users at ε = 0 give no answer to weight.")
     else:

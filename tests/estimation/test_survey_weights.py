@@ -87,3 +87,8 @@ def test_rows_with_no_weight_are_counted_and_a_negative_one_is_refused():
         hb.estimate(table, eps="inf", weight_column="w")
     found = hb.estimate(table, eps="inf", weight_column="w", missing=-99)
     assert (found.n, found.missing, found.estimate) == (2, 3, pytest.approx(2 / 3.5))
+
+
+def test_optimal_weights_are_not_silently_dropped():
+    with pytest.raises(hb.InputError, match="give one of them"):
+        hb.estimate({**STRATA, "total": [1000, 1000]}, weight_column="weight", weights="optimal")
