@@ -135,6 +135,16 @@ def test_the_needs_of_vectors_add():
     assert least == pytest.approx(7 * needed / math.tanh(0.5) ** 2)
 
 
+def test_many_long_vectors_need_no_more_users_than_sending_them_all():
+    dim, copies = 10**7, 9000
+    # At an infinite ε, each user may send every vector.
+    enough = hb.plan("inf", task="vector", dim=dim, error=0.05, beta=0.05 / copies)
+    sample = hb.Privacy.parse("inf")._whole(enough.sufficient.n)
+    targets = [unlike_lower.Target(Vector(dim, 1), 0.05, copies)]
+    choice = unlike_lower.best_parameters(sample, targets, 0.05)
+    assert unlike_lower.margin(sample, targets, 0.05, choice) < 0
+
+
 @pytest.fixture
 def command(run, tmp_path):
     def call(text, flags="--eps 1"):

@@ -73,6 +73,12 @@ def test_the_ceiling_lies_just_above_the_best_bundle(eps):
     assert told <= ceiling(np.array([eps]))["g"][0] ** 2 * (1 + 1e-12) < 1.25 * told
 
 
+@pytest.mark.parametrize("eps", [1e3, 1e9, 2e9, 1e12, 1e300, math.inf])
+def test_the_ceiling_allows_a_string_that_is_sent_as_it_is(eps):
+    # A bundle of radius 0 on (ε − 20)/ln 2 signs is wrong with a chance below e^−20.
+    assert ceiling(np.array([eps]))["g"][0] ** 2 >= (eps - 20) / math.log(2)
+
+
 @pytest.mark.parametrize("mechanism", ["bundle", "split"])
 @pytest.mark.parametrize(
     ("users", "count", "error"),

@@ -19,7 +19,7 @@ from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.notation import eps_j, j
 
-# The ceiling at this ε is above any number of metrics, so a larger ε changes nothing.
+# Past this ε the search loses its digits, and √(2ε) + 1 stands in for the third bound.
 _LARGEST_EPS = 1e9
 # Past this the closed forms of the normal's partial moments cancel, and a bound stands in.
 _FAR = 12.0
@@ -37,7 +37,8 @@ def _cubic_bound(c: Array) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=64)
 def _ceiling(levels: bytes) -> dict[str, Array]:
-    eps = np.minimum(np.frombuffer(levels), _LARGEST_EPS)
+    given = np.frombuffer(levels)
+    eps = np.minimum(given, _LARGEST_EPS)
     log_gain = eps + np.log(-np.expm1(-eps))
 
     def too_small(c: Array) -> Array:
@@ -46,7 +47,7 @@ def _ceiling(levels: bytes) -> dict[str, Array]:
 
     with np.errstate(all="ignore"):
         c = bisect(too_small, -3.0, np.sqrt(2 * eps) + 1)[1]
-        cubic = _cubic_bound(c)[0]
+        cubic = np.where(given > eps, np.sqrt(2 * given) + 1, _cubic_bound(c)[0])
         square = np.where(eps <= math.log(3), np.tanh(eps / 2), np.sqrt(np.expm1(eps) / 8))
     return {"c_3": c, "g_3": cubic, "g": np.minimum(square, cubic)}
 
