@@ -4,6 +4,8 @@ import json
 import subprocess
 import sys
 
+import pytest
+
 MIX = "0.1:60%,0.5:30%,1:10%"
 WIDE = "0.5:60%,2:30%,4:10%"
 
@@ -24,3 +26,9 @@ def hetldp(*arguments, **options):
     """Run the command in a process of its own."""
     command = [sys.executable, "-m", "hetldp_bounds", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+
+
+def seeds(values, usually):
+    """Return the seeds of a test, of which only the first few are usually run."""
+    later = [pytest.param(value, marks=pytest.mark.more_seeds) for value in values[usually:]]
+    return [*values[:usually], *later]

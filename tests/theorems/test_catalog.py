@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hetldp_bounds as hb
-from tests.common import MIX, by_name
+from tests.common import MIX, by_name, seeds
 
 TASKS = [{"task": "mean"}, {"task": "vector", "dim": 6}, {"task": "histogram", "dim": 6}]
 EPS = [1e-6, 1e-3, 0.1, 1, 3, 12, 40, 700, math.inf, 0]
@@ -46,7 +46,7 @@ def check_ordered(answer, key):
     assert max(values["lower"], default=0) <= min(values["upper"], default=math.inf)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(range(60), usually=18))
 def test_lower_is_at_most_upper(seed):
     users, error, n, question = random_question(seed)
     check_ordered(hb.plan(users, error=error, **question), "n")

@@ -6,6 +6,8 @@ from fractions import Fraction
 
 import pytest
 
+from tests.common import seeds
+
 from . import scalar
 from .claims import ask
 from .hunt import checks, true_miss
@@ -13,7 +15,7 @@ from .hunt import checks, true_miss
 WHOLE = Fraction(-1), Fraction(1)
 
 
-@pytest.mark.parametrize("first", range(0, 160, 20))
+@pytest.mark.parametrize("first", seeds(range(0, 160, 20), usually=4))
 def test_no_claim_is_false(first):
     made = [check for seed in range(first, first + 20) for check in checks(seed)]
     assert len(made) >= 20
