@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import io
 import os
@@ -66,6 +67,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing sympy makes many objects that last, and searching them for garbage is wasted.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # That spares the last search too, as Python exits.
     if sys.stdout is None:
         _fail("the answer cannot be written: standard output is closed")
     try:

@@ -103,4 +103,5 @@ def log_binomial(k: Array, n: int, heads: Array, tails: Array) -> Array:
     span = np.arange(first, int(k.max()) + 1)
     ways = gammaln(n + 1) - gammaln(span + 1) - gammaln(n - span + 1)
     log_heads, log_tails = (np.maximum(np.log(chance), -1e250) for chance in (heads, tails))
-    return ways[k - first] + k * log_heads + (n - k) * log_tails
+    counts = k.astype(float)
+    return ways[k - first] + counts * log_heads + (n - counts) * log_tails

@@ -81,9 +81,11 @@ def _near_tail(users: int, count: Array, heads: Array, tails: Array) -> Array:
     return (density + 1e-307) * area * (1 + 1e-5)
 
 
-def _unsure_breakpoints(case: Case, bottom: float, top: float, side: int) -> tuple[Array, Array]:
+def _unsure_breakpoints(
+    case: Case, gap: float, bottom: float, top: float, side: int
+) -> tuple[Array, Array]:
     """Return the breakpoints from `bottom` to `top` that may miss too often, and their chances."""
-    users, gap = case.sample.n_informative, _setting(case)[0]
+    users = case.sample.n_informative
     ends = users * (np.array([bottom, top]) + side * gap)
     index = np.arange(max(np.floor(ends[0]), 0), min(np.ceil(ends[1]), users) + 1)
     p, below, above = _breakpoints(case, users, index, side)
@@ -93,7 +95,8 @@ def _unsure_breakpoints(case: Case, bottom: float, top: float, side: int) -> tup
     p, below, above = p[inside], below[inside], above[inside]
     # The second screen clears most of the rest.
     near = _near_tail(users, above, p, 1 - p) + _near_tail(users, users - below, 1 - p, p)
-    unsure = ~(near <= case.beta)
+    if not (unsure := ~(near <= case.beta)).any():
+        return p[:0], p[:0]
     return p[unsure], _outside(users, p[unsure], below[unsure], above[unsure])
 
 
@@ -102,15 +105,15 @@ def _worst_miss(case: Case) -> tuple[float, float]:
     users, (gap, least, most) = case.sample.n_informative, _setting(case)
     # Step 2: the worst p is an end of its range, or a breakpoint.
     worst = max((float(_miss_at(users, p, gap)), p) for p in (least, most))
-    top, width = most, 8.0
+    top, width = most, 64.0
     # Go outward from p = ½, where the variance is largest, until the rest cannot matter.
     while top > least and worst[0] <= case.beta < 2 * _ceiling(users, top, gap):
         bottom = max(top - width / users, least)
         for side in (1, -1):
-            p, misses = _unsure_breakpoints(case, bottom, top, side)
+            p, misses = _unsure_breakpoints(case, gap, bottom, top, side)
             if misses.size and not misses.max() <= worst[0]:
                 worst = float(misses.max()), p[misses.argmax()]
-        top, width = bottom, min(4 * width, 1024)
+        top, width = bottom, min(8 * width, 1024)
     return worst
 
 

@@ -95,8 +95,8 @@ def _rounded_tails(
         law[:, place[starts]] = np.add.reduceat(chances, starts, axis=1)
         spectrum *= np.fft.rfft(law)
     law = np.fft.irfft(spectrum, padded)[:, :length]
-    beyond = np.maximum(np.cumsum(law[:, ::-1], axis=1)[:, ::-1] - _ABSOLUTE, 0)
-    return beyond, lattice.step * np.arange(length) - needed
+    beyond = np.cumsum(law[:, ::-1], axis=1)[:, ::-1] - _ABSOLUTE
+    return np.maximum(beyond, 0, out=beyond), lattice.step * np.arange(length) - needed
 
 
 def _for_every_larger_n(case: Case, means: Array, beyond: Array, past: Array) -> Array:
@@ -107,7 +107,9 @@ def _for_every_larger_n(case: Case, means: Array, beyond: Array, past: Array) ->
     deviation = np.sqrt(total - (counts @ eta**4) * means[:, None] ** 2 + 1e-300)
     mills = math.sqrt(2 * math.pi) * discounted_half(total * case.t / deviation)
     rate = np.fmin(1 / (deviation * mills), 2 * case.t)
-    return np.exp(np.max(np.log(beyond) + 2 * rate * past, axis=1))
+    heights = np.log(beyond)
+    heights += 2 * rate * past
+    return np.exp(heights.max(axis=1))
 
 
 def _tails(case: Case, lattice: _Lattice, means: Array, reach: Array) -> Array:
