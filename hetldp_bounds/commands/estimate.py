@@ -42,6 +42,7 @@ def estimate(asked: EstimateOptions) -> Any:
     }
     lists: dict[str, Any] = {name: list(values) for name, values in iterators.items()}
     asked = replace(asked, **lists)
+    asked = replace(asked, by=as_list(asked.by) or None)
     plan = None
     if asked.plan is not None:
         from hetldp_bounds.estimation.plan_reading import read_plan  # It loads pydantic.
@@ -93,17 +94,7 @@ def _estimate(collection: Collection) -> Estimate:
         raise InputError(
             f"{marked(name)} is for a test of one question, but there are {len(columns)}"
         )
-    test = ask_test(
-        whole, asked.against, asked.alpha, asked.sides, asked.direction, has_groups=bool(by)
-    )
-    looks = ask_looks(
-        whole,
-        asked.anytime,
-        asked.horizon,
-        has_groups=bool(by),
-        one_eps=asked.eps is not None,
-        plan=plan,
-    )
+    test, looks = ask_test(asked, whole), ask_looks(asked, whole, plan)
     read = [collection.read(column) for column in columns]
     at_once = bool(by) and (is_questionnaire or len(by) > 1)
     claims = questions = max(len(columns), whole.questions or 1)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError, marked, quoted
 from hetldp_bounds.core.result import Result
 from hetldp_bounds.estimation.analysis import analyse
@@ -17,7 +18,6 @@ from hetldp_bounds.estimation.results import Estimate
 from hetldp_bounds.options.estimating import EstimateOptions
 from hetldp_bounds.options.files import LayoutOptions
 from hetldp_bounds.planning.budgeting.running import BudgetReports
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.reading.metric_counts import read_metric_counts
 from hetldp_bounds.reading.options import FileOptions
 from hetldp_bounds.report.estimate_remarks import remarked

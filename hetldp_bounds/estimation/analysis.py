@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.estimation import misfits, promised
 from hetldp_bounds.estimation.anytime import Looks
 from hetldp_bounds.estimation.comparing import AskedTest, against_a_value
 from hetldp_bounds.estimation.estimators.base import estimator_of
-from hetldp_bounds.estimation.groups import by_group, is_informative
+from hetldp_bounds.estimation.groups import by_group
 from hetldp_bounds.estimation.one_sample import agreements, figures, study_of
 from hetldp_bounds.estimation.protocol import SURVEY, Protocol
 from hetldp_bounds.estimation.records import NOT_TESTED, Agreement
 from hetldp_bounds.estimation.results import Estimate
 from hetldp_bounds.estimation.weighting import has_several_tiers, under_both_weights
-from hetldp_bounds.reading import Answers
 
 
 def analyse(
@@ -32,10 +32,10 @@ def analyse(
     With no `test`, two groups are not compared. If this is one `among` several studies, the tests
     of its reports allow for their number.
     """
-    if not is_informative(answers):
+    if not answers.is_informative:
         raise InputError("every ε is 0, so the reports say nothing; an estimate needs ε above 0")
     estimator = estimator_of(protocol.channel)
-    samples = [answers, *filter(is_informative, answers.groups.values())]
+    samples = [answers, *(part for part in answers.groups.values() if part.is_informative)]
     for sample in samples:
         estimator.refuse_impossible(protocol, sample, misfits.LEVEL / (among * len(samples)))
 

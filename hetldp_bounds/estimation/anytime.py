@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import logsumexp
 
-from hetldp_bounds.core import checks
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.limits import LEAST_EPS
@@ -20,8 +19,8 @@ from hetldp_bounds.estimation.one_sample import study_of
 from hetldp_bounds.estimation.piecewise import PiecewiseStudy
 from hetldp_bounds.estimation.planned import StoredPlan
 from hetldp_bounds.estimation.protocol import SURVEY
+from hetldp_bounds.options.estimating import EstimateOptions
 from hetldp_bounds.planning.question import Question
-from hetldp_bounds.reading import Answers
 
 METHOD = "normal_mixture"
 _USUAL_HORIZON = 10_000
@@ -168,18 +167,10 @@ def _proxy_in_a_mix(coins: Coins) -> Array:
     return noise / coins.lift**2 + 1 / 4
 
 
-def ask_looks(
-    question: Question,
-    anytime: bool,
-    horizon: Any,
-    *,
-    has_groups: bool,
-    one_eps: bool,
-    plan: StoredPlan | None = None,
-) -> Looks | None:
+def ask_looks(asked: EstimateOptions, question: Question, plan: StoredPlan | None) -> Looks | None:
     """Check the options for repeated looks. Return None if there is to be one look."""
-    if not anytime:
-        if horizon is not None:
+    if not asked.anytime:
+        if asked.horizon is not None:
             raise InputError("‹horizon› is for ‹anytime›, which was not given")
         return None
     if question.weights == SURVEY:
@@ -187,6 +178,5 @@ def ask_looks(
             "‹anytime› needs one target for every look, but with survey weights the target moves "
             "as users come in; leave out one of the two"
         )
-    usual = plan.n if plan else _USUAL_HORIZON
-    users = usual if horizon is None else checks.whole(horizon, "‹horizon›", 1, 10**18)
-    return Looks(users, 2 if has_groups else 1, one_eps, plan)
+    users = asked.horizon or (plan.n if plan else _USUAL_HORIZON)
+    return Looks(users, 2 if asked.by else 1, asked.eps is not None, plan)

@@ -11,13 +11,13 @@ import numpy as np
 
 from hetldp_bounds.channels import rr
 from hetldp_bounds.core import checks
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.limits import LEAST_EPS
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.words import one_line
 from hetldp_bounds.estimation.planned import SAME_EPS, StoredPlan, UnseenTierError
 from hetldp_bounds.planning.question import ask
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.reading.metric_counts import MetricCount
 from hetldp_bounds.tasks.registry import TASKS
 

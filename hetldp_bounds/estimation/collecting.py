@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.estimation import directions, reports
@@ -23,7 +24,6 @@ from hetldp_bounds.options.estimating import (
     StatedSettings,
 )
 from hetldp_bounds.planning.given import channel_for
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.reading.answers import read_cells
 from hetldp_bounds.reading.options import as_list
 from hetldp_bounds.reading.paths import held

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from hetldp_bounds.core import checks
-from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.answers import Answers
+from hetldp_bounds.core.errors import InputError, marked
 from hetldp_bounds.estimation import anytime
 from hetldp_bounds.estimation.anytime import Looks
 from hetldp_bounds.estimation.one_sample import study_of
@@ -23,10 +23,10 @@ from hetldp_bounds.estimation.significance.deciding import (
     shared_strata,
 )
 from hetldp_bounds.estimation.significance.unconditional import Group, least_difference
+from hetldp_bounds.options.estimating import EstimateOptions, TestOptions
 from hetldp_bounds.options.surveys import USUAL_ALPHA
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.targets.detection import level_and_sides, within_range
-from hetldp_bounds.reading import Answers
 
 MAX_TESTED_TIERS = 1_000_000
 
@@ -53,12 +53,10 @@ class AskedTest:
         )
 
 
-def ask_test(
-    question: Question, against: Any, alpha: Any, sides: Any, direction: Any, *, has_groups: bool
-) -> AskedTest:
+def ask_test(asked: EstimateOptions, question: Question) -> AskedTest:
     """Check the options of a test, and fill in their defaults."""
-    options = {"‹against›": against, "‹alpha›": alpha, "‹sides›": sides, "‹direction›": direction}
-    given = [flag for flag, value in options.items() if value is not None]
+    against, alpha, sides, direction = asked.against, asked.alpha, asked.sides, asked.direction
+    given, has_groups = list(map(marked, asked.given(TestOptions))), bool(asked.by)
     if given and question.dim:
         raise InputError(f"{given[0]} is for a mean or a proportion, but these reports are items")
     if given and against is None and not has_groups:
@@ -68,13 +66,9 @@ def ask_test(
     alpha, sides = level_and_sides(
         USUAL_ALPHA if alpha is None else alpha, 2 if sides is None else sides
     )
-    directions: tuple[str, ...] = ("up", "down")
-    if sides == 1:
-        directions = (
-            checks.one_of("up" if direction is None else direction, directions, "‹direction›"),
-        )
-    elif direction is not None:
+    if sides == 2 and direction:
         raise InputError("‹direction› is for ‹sides=1›, as a two-sided test looks both ways")
+    directions = ("up", "down") if sides == 2 else (direction or "up",)
     null = None
     if against is not None:
         against = within_range(against, "‹against›", question.range)

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hetldp_bounds.core import checks
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.designs import Designs
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.limits import LEAST_EPS
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.estimation.planned import StoredPlan
-from hetldp_bounds.reading import Answers
 
 _SETTLE = (
     "Where a yes speaks for the trait, as in warner(0.7), give ‹yes_speaks=for›. Where it speaks "
@@ -45,26 +44,20 @@ def oriented(answers: Answers, reversed_eps: Array, always_no: float | None) -> 
 
 def swapped_rows(answers: Answers, reversed_eps: Array) -> Array:
     """Return which rows have one of these ε and no design."""
-    rows = np.isin(answers.eps, reversed_eps)
-    if answers.written is not None:
-        rows &= np.equal(answers.written, None)  # type: ignore[call-overload]
-    return rows
+    return np.isin(answers.eps, reversed_eps) & answers.is_bare
 
 
-def bare_and_reversed(answers: Answers, plan: StoredPlan | None, yes_speaks: Any) -> Array:
+def bare_and_reversed(answers: Answers, plan: StoredPlan | None, yes_speaks: str | None) -> Array:
     """Return the ε of the rows that have no design, and in which a yes speaks against the trait.
 
     The reader has seen to the rows that have a design. For the others, `yes_speaks` says how it is,
     or else the plan does.
     """
-    is_bare = answers.eps >= LEAST_EPS
-    if answers.written is not None:
-        is_bare &= np.equal(answers.written, None)  # type: ignore[call-overload]
+    is_bare = answers.is_bare & (answers.eps >= LEAST_EPS)
     if yes_speaks is not None:
-        against = checks.one_of(yes_speaks, ("for", "against"), "‹yes_speaks›") == "against"
         if not is_bare.any():
             raise InputError("‹yes_speaks› is for answers with only an ε, but these have a design")
-        return answers.eps[is_bare] if against else np.empty(0)
+        return answers.eps[is_bare] if yes_speaks == "against" else np.empty(0)
     if plan is None or not is_bare.any():
         return np.empty(0)
     if plan.written is None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import fields, replace
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError, quoted
-from hetldp_bounds.core.limits import LEAST_EPS
 from hetldp_bounds.estimation.anytime import Looks
 from hetldp_bounds.estimation.comparing import AskedTest, compare
 from hetldp_bounds.estimation.intervals import many_intervals
@@ -13,21 +13,17 @@ from hetldp_bounds.estimation.one_sample import figures, level_of_an_end, study_
 from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.records import Figures, GroupEstimate
 from hetldp_bounds.estimation.results import Estimate
-from hetldp_bounds.reading import Answers
 
 
 def by_group(
     protocol: Protocol, answers: Answers, test: AskedTest | None, looks: Looks | None
 ) -> Estimate:
     """Return each group's figures. Two groups of different people are also compared."""
-    question, obstacle = protocol.question, test and why_not_compared(answers)
-    if (
-        test
-        and obstacle
-        and (test.is_explicit or (len(answers.groups) == 2 and not answers.overlap))
-    ):
+    question, obstacle = protocol.question, test and _why_not_compared(answers)
+    is_expected = len(answers.groups) == 2 and not answers.overlap
+    if test and obstacle and (test.is_explicit or is_expected):
         raise InputError(f"the groups cannot be compared, as {obstacle}")
-    samples = {name: part for name, part in answers.groups.items() if is_informative(part)}
+    samples = {name: part for name, part in answers.groups.items() if part.is_informative}
     studies = [study_of(question, part) for part in samples.values()]
     if looks:
         ends = [looks.evidence(question, part).interval(question.beta) for part in samples.values()]
@@ -48,6 +44,7 @@ def by_group(
         n=sum(group.n for group in groups.values()),
         missing=answers.missing,
         groups=tuple(groups.values()),
+        not_compared=obstacle or None,
     )
     if not test or obstacle or question.dim:
         return whole
@@ -56,12 +53,7 @@ def by_group(
     return replace(whole, difference=difference, test=outcome)
 
 
-def is_informative(answers: Answers) -> bool:
-    """Return whether some user has an ε above 0."""
-    return len(answers.eps) > 0 and answers.eps[-1] >= LEAST_EPS
-
-
-def why_not_compared(answers: Answers) -> str | None:
+def _why_not_compared(answers: Answers) -> str | None:
     """Return the end of a sentence, unless there are two groups of different people."""
     names = list(answers.groups)
     if len(names) == 1:
@@ -69,6 +61,6 @@ def why_not_compared(answers: Answers) -> str | None:
     if len(names) > 2:
         return f"a test is for two, and there are {len(names):,}."
     for name, part in answers.groups.items():
-        if not is_informative(part):
+        if not part.is_informative:
             return f"the group {quoted(name)} has no answer with an ε above 0."
     return answers.overlap and f"a comparison needs different people, and {answers.overlap}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from hetldp_bounds.channels.rr_settings import WINDOW
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.records import ErrorBound
@@ -13,7 +14,6 @@ from hetldp_bounds.planning.preparation import available
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.solver import Solver
 from hetldp_bounds.planning.unknowns import ERROR
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.statements.bound import MINIMAX, Bound
 from hetldp_bounds.users.privacy import Privacy
 

@@ -9,6 +9,7 @@ from typing import NoReturn
 
 import numpy as np
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.binomial import log_tail
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
@@ -17,7 +18,6 @@ from hetldp_bounds.estimation.one_sample import study_of
 from hetldp_bounds.estimation.piecewise import PiecewiseStudy
 from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.study import Study
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.theorems.lemmas.coin_sums import CoinSum
 
 # Clients who ran the stated mechanism are refused with a chance below this, whatever their data.
@@ -40,7 +40,7 @@ def refuse_impossible_counts(protocol: Protocol, answers: Answers, level: float)
     study = study_of(
         question, replace(answers, weights=None), protocol.weighted("optimal").settings
     )
-    eps = answers.eps[len(answers.eps) - study.shape[1] :]
+    eps = answers.informative.eps
     if answers.items is None:
         return refuse_impossible_coins(protocol, study, eps, [None], level)
     names = [*answers.items, "any other item"][: study.shape[0]]

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from hetldp_bounds.channels.base import Settings
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.binning import bin_starts
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.core.limits import LEAST_EPS, MOST_ROWS
+from hetldp_bounds.core.limits import MOST_ROWS
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.estimation.agreement import many_p_values, p_values
 from hetldp_bounds.estimation.intervals import FEW_STUDIES, Ends, piecewise_intervals
@@ -29,7 +30,6 @@ from hetldp_bounds.estimation.records import (
 from hetldp_bounds.estimation.results import Estimate, of_one_value
 from hetldp_bounds.estimation.study import Study
 from hetldp_bounds.planning.question import Question
-from hetldp_bounds.reading import Answers
 
 # A result holds an estimate for each item in each tier that it shows.
 MAX_OWN_ESTIMATES = 12_000_000
@@ -39,7 +39,7 @@ def study_of(
     question: Question, answers: Answers, settings: Settings | None = None
 ) -> PiecewiseStudy:
     """Return the reports of the users with ε above 0. Items that nobody named share a last row."""
-    silent = int(np.searchsorted(answers.eps, LEAST_EPS))
+    silent = answers.silent
     eps, counts, dim = answers.eps[silent:], answers.counts[silent:], question.dim
     weights = None if answers.weights is None else answers.weights / answers.weights.max()
     channel, designs = question.channel, answers.designs and answers.designs[silent:]
@@ -76,66 +76,45 @@ def _has_unnamed_items(question: Question, answers: Answers, settings: Settings 
         return False
     if answers.users is None:
         return True
-    told = answers.eps >= LEAST_EPS
-    sizes = channel.report_sizes(answers.eps[told], question.dim, settings or channel.settings({}))
-    return np.array_equal(answers.counts[told].sum(axis=1), answers.users[told] * sizes)
+    told = answers.informative
+    sizes = channel.report_sizes(told.eps, question.dim, settings or channel.settings({}))
+    return np.array_equal(told.counts.sum(axis=1), told.users * sizes)
 
 
 def bins_of(answers: Answers, dim: int) -> Array:
     """Return where each tier that is shown starts, among the rows with ε above 0."""
-    silent = int(np.searchsorted(answers.eps, LEAST_EPS))
-    eps, most = answers.eps[silent:], MOST_ROWS - bool(silent)
+    told = answers.informative
+    eps, most = told.eps, MOST_ROWS - bool(answers.silent)
     # With survey weights a tier has several rows, which stay together.
     is_first = np.append(True, eps[1:] != eps[:-1])
-    if answers.written is not None or answers.designs:
-        specs = _specs(answers)[silent:]
+    if (specs := told.specs) is not None:
         is_first[1:] |= specs[1:] != specs[:-1]
     if np.count_nonzero(is_first) <= most:
         return np.flatnonzero(is_first)
-    users = np.cumsum(answers.users_in(slice(silent, None))[::-1])
+    users = np.cumsum(told.users_in()[::-1])
     starts = np.append(0, len(eps) - bin_starts(eps[::-1], users, most, dim)[:0:-1])
     return np.unique(eps.searchsorted(eps[starts]))
 
 
-def _specs(answers: Answers) -> Array:
-    """Return each row's design as it was written, or None where it has only an ε."""
-    if answers.written is not None:
-        return np.array([design and design.spec for design in answers.written], object)
-    assert answers.designs
-    return answers.designs.specs
+def shown_tiers(answers: Answers, starts: Array, signals: Array) -> list[TierEstimate]:
+    """Return the tiers to show, with no estimates yet. `signals` has each one's part of the whole.
 
+    The `starts` are those of `bins_of`. Any users who tell nothing are one more tier, the first.
+    """
+    silent, shares = answers.silent, signals / signals.sum()
+    designs: list[str | None] = [None] * len(starts)
+    if (specs := answers.informative.specs) is not None:
+        names = map(set, np.split(specs, starts[1:]))
+        designs = [own.pop() if len(own) == 1 else "several" for own in names]
+    edges = [*(silent + starts), len(answers.eps)]
 
-def _tiers(answers: Answers, study: PiecewiseStudy, starts: Array) -> list[TierEstimate]:
-    """Return the tiers to show, with no estimates yet."""
-    silent = len(answers.eps) - study.shape[1]
-    eps = answers.eps[silent:]
-    if len(starts) * study.shape[0] > MAX_OWN_ESTIMATES:
-        raise InputError(
-            f"{study.shape[0]:,} items in {len(starts)} tiers are over the limit of "
-            f"{MAX_OWN_ESTIMATES:,} for their product; merge rare items"
-        )
-    signals = study.sums(lambda tiers, _: tiers.signal, starts)
-    columns = (
-        eps[starts],
-        eps[np.append(starts[1:], len(eps)) - 1],
-        study.sums(lambda tiers, _: tiers.users, starts),
-        signals / signals.sum(),
-    )
-    tiers = [
-        TierEstimate(least, top, count, None, weight)
-        for least, top, count, weight in zip(*(part.tolist() for part in columns), strict=True)
-    ]
-    if answers.written is not None or answers.designs:
-        names = (set(specs) for specs in np.split(_specs(answers)[silent:], starts[1:]))
-        tiers = [
-            replace(tier, design=specs.pop() if len(specs) == 1 else "several")
-            for tier, specs in zip(tiers, names, strict=True)
-        ]
-    if silent:
-        least, top = answers.eps[[0, silent - 1]].tolist()
-        users = answers.users_in(slice(silent))
-        tiers.insert(0, TierEstimate(least, top, int(users.sum()), None, 0.0))
-    return tiers
+    def tier(start: int, stop: int, share: float, design: str | None) -> TierEstimate:
+        least, top = answers.eps[[start, stop - 1]].tolist()
+        users = int(answers.users_in(slice(start, stop)).sum())
+        return TierEstimate(least, top, users, None, share, design)
+
+    tiers = list(map(tier, edges, edges[1:], shares.tolist(), designs))
+    return [tier(0, silent, 0.0, None), *tiers] if silent else tiers
 
 
 def _claims(question: Question) -> int:
@@ -160,13 +139,9 @@ def agreements(
     """Test, in each sample, whether one frequency of each item fits every tier."""
     question, tested = replace(question, weights="optimal"), {}
     for index, answers in enumerate(samples):
-        if len(answers.eps) > 1 and answers.eps[-2] >= LEAST_EPS:
-            starts, named = (
-                bins_of(answers, question.dim or 1),
-                answers.items and len(answers.items),
-            )
-            if len(starts) > 1:
-                tested[index] = study_of(question, answers, settings), starts, named or None
+        if answers.is_informative and len(starts := bins_of(answers, question.dim or 1)) > 1:
+            named = len(answers.items) if answers.items else None
+            tested[index] = study_of(question, answers, settings), starts, named
     if len(tested) <= FEW_STUDIES:
         results = [p_values(*each) for each in tested.values()]
     else:
@@ -190,8 +165,13 @@ def figures(
     error: ErrorBound | None = None,
 ) -> Estimate:
     """Return the figures of a study, given its intervals and any `error` that bounds them."""
-    starts = bins_of(answers, question.dim or 1)
-    tiers, rows = _tiers(answers, study, starts), study.shape[0]
+    starts, rows = bins_of(answers, question.dim or 1), study.shape[0]
+    if len(starts) * rows > MAX_OWN_ESTIMATES:
+        raise InputError(
+            f"{rows:,} items in {len(starts)} tiers are over the limit of {MAX_OWN_ESTIMATES:,} "
+            "for their product; merge rare items"
+        )
+    tiers = shown_tiers(answers, starts, study.sums(lambda tiers, _: tiers.signal, starts))
     names: list[str | None] = [*(answers.items or ()), None][:rows]
     reports = [*answers.counts.sum(axis=0).tolist(), 0][:rows] if answers.items else [0]
     values = item_figures(

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hetldp_bounds.channels.base import Settings
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.designs import Designs
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.limits import LEAST_EPS
@@ -17,7 +18,6 @@ from hetldp_bounds.core.matrix import ChannelMatrix
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.planning.answers import Answer
 from hetldp_bounds.planning.question import Question
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.text.designs import SurveyDesign
 from hetldp_bounds.users.privacy import Privacy

@@ -9,6 +9,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.estimation import misfits
 from hetldp_bounds.estimation.belts import BAND
 from hetldp_bounds.estimation.estimators.base import Estimator
@@ -19,7 +20,6 @@ from hetldp_bounds.estimation.records import ErrorBound, Interval
 from hetldp_bounds.estimation.results import Estimate
 from hetldp_bounds.planning.solver import Solver
 from hetldp_bounds.planning.unknowns import ERROR
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.statements.bound import MINIMAX
 
 

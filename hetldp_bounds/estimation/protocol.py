@@ -14,6 +14,7 @@ from hetldp_bounds.channels.base import Channel, Settings
 from hetldp_bounds.channels.items import ItemChannel
 from hetldp_bounds.channels.registry import CHANNELS
 from hetldp_bounds.core import checks
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.errors import InputError, marked, quoted
 from hetldp_bounds.core.limits import LEAST_EPS, MOST_USERS
@@ -21,7 +22,6 @@ from hetldp_bounds.core.matrix import ChannelMatrix, MatrixLike
 from hetldp_bounds.estimation.planned import StoredPlan
 from hetldp_bounds.planning.given import channel_for
 from hetldp_bounds.planning.question import Question, ask
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.reading.matrices import read_matrix
 from hetldp_bounds.tasks.histogram import Histogram
 from hetldp_bounds.tasks.registry import TASKS

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from hetldp_bounds.core.errors import quoted
 from hetldp_bounds.estimation.records import Figures, Item, ItemValue, OtherWeights
-from hetldp_bounds.estimation.results import Estimate
+from hetldp_bounds.estimation.results import FIGURES, Estimate
 
 Part = TypeVar("Part", bound=Figures)
 _OTHER_WEIGHTS = ("with_optimal_weights", "with_population_weights")
@@ -29,7 +29,7 @@ def together(questions: Mapping[str, Estimate]) -> Estimate:
     return replace(
         whole,
         groups=groups,
-        source=results[0].source if len(results) == 1 else _read(questions),
+        source=_read(questions),
         error=max(errors, key=lambda error: error.value) if len(errors) == len(results) else None,
         notes=remarks_of(questions, "notes"),
         warnings=remarks_of(questions, "warnings"),
@@ -66,7 +66,7 @@ def _joined(parts: Mapping[str, Part]) -> Part:
             own = tuple(by_tier.get((tier.eps, tier.design)) for tier in lead.tiers)
             figures = part.estimate, part.clipped, part.standard_error or 0.0, part.interval
             items.append(Item(name, part.n, *figures, own))
-    changes: dict[str, Any] = dict.fromkeys(("estimate", "clipped", "standard_error", "interval"))
+    changes: dict[str, Any] = dict.fromkeys(FIGURES)
     for key in _OTHER_WEIGHTS:
         others = ((name, getattr(part, key)) for name, part in parts.items())
         values = tuple(

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hetldp_bounds.channels.registry import CHANNELS
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.designs import Designs, Given
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.matrix import ChannelMatrix
@@ -19,7 +20,6 @@ from hetldp_bounds.estimation.protocol import Protocol, check_options, from_opti
 from hetldp_bounds.mechanisms import Mechanism, MechanismError
 from hetldp_bounds.planning.answers import Bounds, Plan
 from hetldp_bounds.planning.building import Setup
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.tasks.proportion import Proportion
 from hetldp_bounds.users.privacy import Privacy
 

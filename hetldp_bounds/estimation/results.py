@@ -23,6 +23,8 @@ from hetldp_bounds.planning.question import Question
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+# The fields that a result of one value shares with an item.
+FIGURES = ("estimate", "clipped", "standard_error", "interval")
 NO_SCORES = "scores are for a table of yes/no answers, with one row a respondent"
 
 
@@ -90,6 +92,8 @@ class Estimate(Figures, Result):
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    # Why a test was not run on the groups, as the end of a sentence.
+    not_compared: str | None = internal(None)
     scoring: Callable[[], DataFrame] | None = internal(None)
 
     screen = "estimate"
@@ -116,24 +120,15 @@ class Estimate(Figures, Result):
         for part in self.groups or (self,):
             group = {"group": part.group} if isinstance(part, GroupEstimate) else {}
             for value in part.items or (part,):
-                own = {"item": value.item} if isinstance(value, Item) else {}
-                own |= {
-                    name: getattr(value, name) for name in ("estimate", "clipped", "standard_error")
-                }
-                rows.append(
-                    {
-                        **group,
-                        "n": part.n,
-                        **own,
-                        **(vars(value.interval) if value.interval else {}),
-                    }
-                )
+                own: dict[str, Any] = {"item": value.item} if isinstance(value, Item) else {}
+                own |= {name: getattr(value, name) for name in FIGURES}
+                interval = own.pop("interval")
+                rows.append({**group, "n": part.n, **own, **(vars(interval) if interval else {})})
         return rows
 
 
 def of_one_value(whole: Estimate, value: Item) -> Estimate:
     """Return a result with the figures of the one thing that it estimates."""
     own = zip(whole.tiers, value.by_tier, strict=True)
-    figures = ("estimate", "clipped", "standard_error", "interval")
     tiers = tuple(replace(tier, estimate=estimate) for tier, estimate in own)
-    return replace(whole, tiers=tiers, **{name: getattr(value, name) for name in figures})
+    return replace(whole, tiers=tiers, **{name: getattr(value, name) for name in FIGURES})

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.limits import LEAST_EPS
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.writing import as_text_cell
 from hetldp_bounds.estimation.protocol import Protocol
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.reading.names import same_name
-from hetldp_bounds.reading.table import Block
+from hetldp_bounds.reading.rows import ROW, Cells
 
 _AT_ONCE = 2**18
-Cells = Iterable[tuple[list[str], Block]]
+Chunks = Iterable[tuple[list[str], Cells]]
 
 
 class Scores(NamedTuple):
@@ -53,32 +53,32 @@ def scores_of(protocol: Protocol, answers: Answers, swapped: Array) -> Scores:
     return Scores(rows, values)
 
 
-def as_csv(cells: Cells, scores: Mapping[str, Scores]) -> Iterator[bytes]:
+def as_csv(chunks: Chunks, scores: Mapping[str, Scores]) -> Iterator[bytes]:
     """Yield a table with its scores as CSV, with the mark by which spreadsheets know UTF-8."""
-    for count, (names, block) in enumerate(cells):
+    for count, (names, cells) in enumerate(chunks):
         writer = csv.writer(text := io.StringIO())
         if not count:
             text.write("\ufeff")
             writer.writerow(map(as_text_cell, _header(names, scores)))
         columns = [
-            *map(block.columns.get, range(len(names))),
-            *(s.of(block.rows) for s in scores.values()),
+            *map(cells.get, range(len(names))),
+            *(s.of(cells[ROW]) for s in scores.values()),
         ]
         writer.writerows(zip(*map(_texts, columns), strict=True))
         yield text.getvalue().encode("utf-8", "backslashreplace")
 
 
-def as_frame(source: Any, cells: Cells, scores: Mapping[str, Scores]) -> pd.DataFrame:
+def as_frame(source: Any, chunks: Chunks, scores: Mapping[str, Scores]) -> pd.DataFrame:
     """Return a table with its scores. A DataFrame keeps its index and its types."""
     parts = []
-    for names, block in cells:
+    for names, cells in chunks:
         header = _header(names, scores)
         if isinstance(source, pd.DataFrame):
-            part = source.iloc[block.rows - 1]
+            part = source.iloc[cells[ROW] - 1]
         else:
-            part = pd.DataFrame({index: block.columns[index] for index in range(len(names))})
+            part = pd.DataFrame({index: cells[index] for index in range(len(names))})
             part.columns = pd.Index(header[: len(names)])
-        parts.append(part.assign(**{name: each.of(block.rows) for name, each in scores.items()}))
+        parts.append(part.assign(**{name: each.of(cells[ROW]) for name, each in scores.items()}))
     if isinstance(source, pd.DataFrame):
         return pd.concat(parts)
     return pd.concat(parts, ignore_index=True).apply(_as_numbers)

@@ -8,9 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-import numpy as np
-
-from hetldp_bounds.core.limits import LEAST_EPS
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.estimation.estimators.base import estimator_of
 from hetldp_bounds.estimation.planned import UnseenTierError
 from hetldp_bounds.estimation.protocol import SURVEY, Protocol
@@ -24,7 +22,6 @@ from hetldp_bounds.estimation.records import (
     OtherWeights,
 )
 from hetldp_bounds.estimation.results import Estimate
-from hetldp_bounds.reading import Answers
 
 Part = TypeVar("Part", bound=Figures)
 # At this p-value for the tiers' agreement, a plan's optimal weights give way to the population's.
@@ -32,14 +29,9 @@ SWITCHING_LEVEL = 0.01
 EITHER_WAY = "either_weights"
 
 
-def informative_rows(answers: Answers) -> int:
-    """Return the number of rows whose ε is above 0."""
-    return len(answers.eps) - int(np.searchsorted(answers.eps, LEAST_EPS))
-
-
 def has_several_tiers(answers: Answers) -> bool:
     """Return whether the weights of the tiers matter, in the answers or in any of their groups."""
-    return any(informative_rows(part) > 1 for part in answers.groups.values() or [answers])
+    return any(len(part.informative.eps) > 1 for part in answers.groups.values() or [answers])
 
 
 def for_weights(protocol: Protocol, answers: Answers) -> Answers:
@@ -53,10 +45,10 @@ def for_weights(protocol: Protocol, answers: Answers) -> Answers:
     users_by_row = partial(estimator_of(protocol.channel).users_by_row, protocol)
 
     def without_silent(part: Answers) -> Answers:
-        if not (silent := len(part.eps) - informative_rows(part)):
+        if not part.silent:
             return part
-        lost = int(users_by_row(part.rows(slice(silent))).sum())
-        return replace(part.rows(slice(silent, None)), missing=part.missing + lost)
+        lost = int(users_by_row(part.rows(slice(part.silent))).sum())
+        return replace(part.informative, missing=part.missing + lost)
 
     whole, plan = without_silent(answers), protocol.plan
     by_tier = None

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading import names
 from hetldp_bounds.reading.cells import Notation, is_number, label_key
 from hetldp_bounds.reading.header import Need, is_eps
 from hetldp_bounds.reading.options import FileOptions, advice, as_argument
-from hetldp_bounds.reading.table import Block, Table, Values
-from hetldp_bounds.text.designs import (
-    DesignCodes,
-    Rappor,
-    SurveyDesign,
-    is_design,
-    parse_design,
-)
+from hetldp_bounds.reading.rows import Field
+from hetldp_bounds.reading.table import Table
+from hetldp_bounds.text.designs import DesignCodes, Rappor, is_design, parse_design
 from hetldp_bounds.text.numbers import parse_exact
 from hetldp_bounds.text.tiers import parse_eps
 
@@ -49,79 +48,84 @@ def stands_out(value: float, largest: float) -> bool:
     return value in MISSING_CODES and value > (5 if value < 10 else 3) * largest
 
 
-def eps_needs(options: FileOptions, fixed: str | float | None = None) -> list[Need]:
-    """Return the need for a column of ε, unless every row has the `fixed` one."""
-    if fixed is not None and options.column is not None:
+def eps_needs(options: FileOptions) -> list[Need]:
+    """Return the need for a column of ε, unless ``--eps`` gives that of every row."""
+    if options.eps is not None and options.column is not None:
         raise InputError("‹eps› and ‹column› each give the ε: give one of them")
     match = _WRAPPED.fullmatch(str(options.column))
     wanted = [options.column, match[2]] if match else [options.column]
-    return [Need(names.EPS, is_eps).or_given(*wanted)] if fixed is None else []
+    return [Need(names.EPS, is_eps).or_given(*wanted)] if options.eps is None else []
 
 
 class EpsSource:
-    """Reads each row's ε. NaN stands for a missing one, and −k for the k-th of `designs`.
+    """The `fields` that give each row's ε. NaN is a missing one, and −k the k-th of `designs`.
 
-    Parameters
-    ----------
-    reports : {None, "yes or no", "bits", "other"}
-        What the table's users reported, which decides the designs that they may have run.
-    fixed, usual
-        The ε of every row; and one that serves if the table has no column of them.
+    `reports` is "yes or no", "bits" or "other" in a table of answers, and decides the designs that
+    its users may have run.
     """
 
-    def __init__(
-        self,
-        table: Table,
-        reports: str | None = None,
-        fixed: str | float | None = None,
-        usual: str | None = None,
-    ) -> None:
+    def __init__(self, table: Table, reports: str | None = None) -> None:
         self._table, self._reports, self._meaning = table, reports, ""
-        self.codes = DesignCodes()
-        wanted = table.options.column
+        self.codes, self.column = DesignCodes(), None
+        self.designs = self.codes.written
+        wanted, fixed, usual = table.options.column, table.options.eps, table.options.usual_eps
         if not table.named(str(wanted)) and (match := _WRAPPED.fullmatch(str(wanted))):
             self._meaning, wanted = match[1].lower(), match[2]
-        self.index = None
+        self._holds_eps = self._meaning in ("", "eps")
         if fixed is None:
-            role = "ε" if self._meaning in ("", "eps") else f"the p of {self._meaning}(p)"
-            self.index = table.take(role, "‹column›", wanted, names.EPS, variants=True)
-        if self.index is None and not any(table.names) and len(table.names) == 1 and not reports:
-            self.index = table.take("ε", "‹column›", 1)
-        if self.index is not None:
-            table.numeric.add(self.index)
-            self._missing = self._missing_codes(table.sample[self.index])
-            return
-        if fixed is None and (usual is None or self._hinted()):
+            role = "ε" if self._holds_eps else f"the p of {self._meaning}(p)"
+            self.column = table.take(role, "‹column›", wanted, names.EPS, variants=True)
+        if self.column is None and table.names == [""] and not reports:
+            self.column = table.take("ε", "‹column›", 1)
+        if self.column is not None:
+            self.fields = self._of_column(self.column)
+        elif fixed is None and (usual is None or self._hinted()):
             raise self._no_column()
-        self._text = str(usual if fixed is None else fixed).strip()
-        if not is_design(self._text) and re.search(r":|\.[0-9]*,|\.[A-Za-z]{3}", self._text):
+        else:
+            self.fields = self._for_every_row(str(usual if fixed is None else fixed).strip())
+
+    def _of_column(self, column: int) -> dict[str, Field]:
+        self._table.numeric.add(column)
+        self._missing = self._table.options.missing_keys
+        if self._missing and self._reports:  # A code for a missing answer may be a real ε.
+            largest = max(set(_floats(self._table.sample[column])) - MISSING_CODES, default=0)
+            ordinary = (x for x in _floats(self._missing) if 0 <= x <= _LARGEST_ORDINARY)
+            self._missing -= {label_key(str(x)) for x in ordinary if not stands_out(x, largest)}
+        codes = _floats(self._missing)
+
+        def is_plain(eps: Array) -> Array:
+            return (eps >= 1e-300) & (eps <= 1e300) & ~np.isin(eps, codes)
+
+        in_bulk = is_plain if self._holds_eps else None
+        return {"eps": Field(column, self._parse, is_plain=in_bulk, if_known=True)}
+
+    def _for_every_row(self, text: str) -> dict[str, Field]:
+        if not is_design(text) and re.search(r":|\.[0-9]*,|\.[A-Za-z]{3}", text):
             raise InputError(
-                f"‹eps› is {quoted(self._text)}, but for answers it is one ε or design for every "
-                "row; users with different ε need a column"
+                f"‹eps› is {quoted(text)}, but for answers it is one ε or design for every row; "
+                "users with different ε need a column"
             )
-        self._fixed = self._code(self._text, "‹eps›")
-        table.notes.append(f"{quoted(self._text)} for every row")
-        self._own = [i for i in table.unused(names.EPS) if any(map(is_eps, table.sample[i]))]
-        table.watched.update(self._own)
-        table.ignored.update(self._own)
+        table, code = self._table, self._code(text, "‹eps›")
+        table.notes.append(f"{quoted(text)} for every row")
+        fields = {"eps": Field(None, lambda _: code, if_known=True)}
+        for index in table.unused(names.EPS):
+            if any(map(is_eps, table.sample[index])):
+                table.ignored.add(index)
+                notation = Notation.shown_by(table.sample[index])
+                compare = partial(self._compare, text, index, notation)
+                fields[f"own ε {index}"] = Field(index, compare, if_known=True)
+        return fields
 
-    @property
-    def designs(self) -> list[SurveyDesign]:
-        return self.codes.written
-
-    @property
-    def in_bulk(self) -> int | None:
-        """The column, if a number in it is an ε as it stands."""
-        return self.index if self._meaning in ("", "eps") else None
-
-    def _missing_codes(self, sample: list[str]) -> set[str]:
-        """Return the codes of ``--missing``; among answers, not those that may be a real ε."""
-        keys = set(map(label_key, self._table.options.missing_codes))
-        if not (keys and self._reports):
-            return keys
-        largest = max(set(_floats(sample)) - MISSING_CODES, default=0)
-        ordinary = (x for x in _floats(list(keys)) if 0 <= x <= _LARGEST_ORDINARY)
-        return keys - {label_key(str(x)) for x in ordinary if not stands_out(x, largest)}
+    def _compare(self, text: str, index: int, notation: Notation, cell: str) -> bool:
+        """Refuse a cell in a column of ε that says otherwise than the `text` for every row."""
+        with suppress(InputError):
+            if not is_eps(cell) or np.allclose(_sides(notation.plain(cell)), _sides(text), 5e-3, 0):
+                return True
+        raise InputError(
+            f": {quoted(text)} is given for every row, but this has {quoted(cell)}; to use the "
+            "column, give no ε beside it. "
+            + advice({"the column does not apply": self._table.flag("‹ignore_column›", index)})
+        )
 
     def _code(self, text: str, place: str) -> float:
         if not is_design(text):
@@ -147,7 +151,7 @@ class EpsSource:
                 if not 0 <= (noise := parse_exact(text, "")) <= 1:
                     raise InputError(f": a chance is from 0 to 1, and not {quoted(text)}")
                 text = f"forced({_decimal(1 - noise)})"
-            elif self.in_bulk is None:
+            elif not self._holds_eps:
                 text = f"{self._meaning}({text})"
             elif re.fullmatch(r"[0-9]{1,9}\.[0-9]{1,25}", text):
                 return float(text)
@@ -160,38 +164,9 @@ class EpsSource:
                 f"{error.problem}; mend it, or leave out such rows with {flag}"
             ) from None
 
-    def read(self, block: Block) -> Values:
-        """Return the ε of a block's rows."""
-        if self.index is None:
-            for index in self._own:
-                self._compare(block, index)
-            return np.full(len(block.rows), self._fixed)
-        if self.in_bulk is None:
-            return self._table.parse(block, self.index, self._parse, float)
-        eps = self._table.numbers(block, self.index, self._parse, 1e-300, 1e300)
-        if self._missing:
-            eps[np.isin(eps, [x for x in _floats(list(self._missing)) if x >= 0])] = np.nan
-        return eps
-
-    def _compare(self, block: Block, index: int) -> None:
-        """Refuse a column of ε that says otherwise than ``--eps``."""
-        table, given = self._table, _sides(self._text)
-        notation = Notation.shown_by(table.sample[index])
-        for cell in filter(is_eps, table.parse_distinct(block, index, str)[0]):
-            try:
-                agrees = np.allclose(_sides(notation.plain(cell)), given, rtol=5e-3, atol=0)
-            except InputError:
-                agrees = False
-            if not agrees:
-                raise table.doubt(
-                    f"{quoted(self._text)} is given for every row, but {table.describe(index)} has "
-                    f"{quoted(cell)}; to use that column, give no ε beside it",
-                    {"the column does not apply": table.flag("‹ignore_column›", index)},
-                )
-
-    def check(self, eps: Values) -> None:
+    def check(self, eps: Array) -> None:
         """Refuse a column whose numbers may be codes for a missing value, or chances."""
-        table, index = self._table, self.index
+        table, index = self._table, self.column
         if index is None or not (largest := np.fmax.reduce(eps, initial=0)):
             return
         if largest >= min(MISSING_CODES) and "none" not in table.options.missing_codes:
@@ -252,7 +227,7 @@ class EpsSource:
         return InputError(f"{table.name}: no column is plainly ε; {table.listing()}. {ways}")
 
 
-def _floats(cells: list[str]) -> list[float]:
+def _floats(cells: Iterable[str]) -> list[float]:
     keys = (label_key(cell) for cell in cells if is_number(cell))
     return [float(key) for key in keys if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", key)]
 

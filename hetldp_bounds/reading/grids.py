@@ -36,12 +36,6 @@ def check_shape(name: str, rows: int, columns: int) -> None:
         raise InputError(f"{name}: there are over {MAX_COLUMNS:,} columns, the limit")
 
 
-def distinct_texts(values: NDArray[Any]) -> tuple[list[str], NDArray[np.intp]]:
-    """Return the different cells as text, in the order of their first rows, and each row's."""
-    codes, cells = pd.factorize(values, use_na_sentinel=False)
-    return list(map(as_text, cells.tolist())), codes
-
-
 class Grid:
     """A table that is held in memory, as columns.
 
@@ -55,8 +49,8 @@ class Grid:
         A sheet's title, and what stands between the cells of text; otherwise empty.
     starts_quoted : bool
         Whether the first rows of text nearly all start with a quotation mark, as R's do.
-    merged : dict of int to int
-        For each column with cells that were filled from a merged one, the first such row.
+    merged : dict of int to list of int
+        For each column, the rows whose cells were filled from a merged one.
     notes : list of str
         What the summary should say.
     """
@@ -66,7 +60,7 @@ class Grid:
 
     def __init__(self, columns: Sequence[Any], names: Sequence[str] | None = None) -> None:
         self._columns, self._names, self.has_names = columns, names, names is not None
-        self.merged: dict[int, int] = {}
+        self.merged: dict[int, list[int]] = {}
         self.notes: list[str] = []
         self.head = list(islice(self.records(), HEAD_ROWS))
 

@@ -34,12 +34,12 @@ class Need(NamedTuple):
     holds: Callable[[str], bool] = is_number
     number: int | None = None
 
-    def or_given(self, *wanted: str | int | None) -> Need:
+    def or_given(self, *wanted: object) -> Need:
         """Return the need for the column that a flag gives, if it gives one."""
         if wanted[-1] is None:
             return self
         if re.fullmatch("[0-9]{1,6}", str(wanted[-1])):
-            return Need(frozenset(), self.holds, int(wanted[-1]))
+            return Need(frozenset(), self.holds, int(str(wanted[-1])))
         return Need(frozenset(name_key(str(name)) for name in wanted) - {""}, self.holds)
 
     def column_in(self, cells: list[str], below: list[str]) -> int | None:

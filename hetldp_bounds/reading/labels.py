@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from unicodedata import normalize
@@ -9,16 +10,17 @@ from unicodedata import normalize
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading.cells import NO_VALUE, label_key, one_line
 from hetldp_bounds.reading.eps import MISSING_CODES, stands_out
 from hetldp_bounds.reading.names import same_name
-from hetldp_bounds.reading.options import advice, as_argument, repeated
-from hetldp_bounds.reading.table import Block, Table, Values
+from hetldp_bounds.reading.options import FileOptions, advice, as_argument, repeated
+from hetldp_bounds.reading.rows import Field
+from hetldp_bounds.reading.table import Table
 
 # A report is coded as its item's number from 0, or as one of these.
-NO, YES, NO_ANSWER = 0, 1, -1
+NO, YES, NO_ANSWER = 0, 1, math.nan
 MAX_ITEMS = 1_000_000
-MAX_GROUPS = 1000
 
 _YES = ("1", "yes", "y", "true", "t", "checked")
 _NO = ("0", "-1", "no", "n", "false", "f", "unchecked")
@@ -36,7 +38,7 @@ class YesNoLabels:
 
     def __init__(self, yes: tuple[str, ...], no: tuple[str, ...], missing: tuple[str, ...]) -> None:
         self.yes, self.no, self.missing = yes, no, missing
-        self._given: dict[str, tuple[int, str]] = {}
+        self._given: dict[str, tuple[float, str]] = {}
         sides = ("‹yes›", YES, yes), ("‹no›", NO, no), ("‹missing›", NO_ANSWER, missing)
         for flag, code, labels in sides:
             for label in labels:
@@ -55,29 +57,34 @@ class YesNoLabels:
         """Return whether a cell is a yes or a no."""
         return bool(cell) and self._codes.get(label_key(cell), NO_ANSWER) >= 0
 
-    def read(self, table: Table, block: Block, column: int) -> Values:
-        """Return the code of each row's report."""
+    def field(self, table: Table, column: int) -> Field:
+        """Return the field of a column of reports."""
 
-        def code(cell: str) -> int:
+        def code(cell: str) -> float:
             if (key := label_key(cell)) not in self._codes:
                 raise InputError(self._unknown(cell, table.sample[column]))
             self._seen.add(key)
             return self._codes[key]
 
-        return table.parse(block, column, code, np.int8)
+        self._where = table.describe(column)
+        return Field(column, code, np.float32)
 
-    def check(self, table: Table, column: int, answers: int) -> None:
+    def in_order(self, codes: Array) -> tuple[None, Array]:
+        """Return no names, and the codes as whole numbers."""
+        return None, codes.astype(np.int8)
+
+    def check(self, table: Table, answers: int) -> None:
         """Refuse labels that can be read in two ways. `answers` is the number of them."""
         yeses, noes = (sorted(k for k in self._seen if self._codes[k] == c) for c in (YES, NO))
         if "" in self._seen - self._given.keys() and answers >= 5 and not noes:
             raise table.doubt(
-                f"every answer in {table.describe(column)} is yes or blank, as a tick box gives",
+                f"every answer in {self._where} is yes or blank, as a tick box gives",
                 {"a blank means no": "‹no=''›", "it is no answer": "‹missing=''›"},
             )
         others = sorted({*yeses, *noes} - {"1", "-1"})
         if "-1" in self._seen - self._given.keys() and others:
             raise table.doubt(
-                f"in {table.describe(column)}, -1 is ambiguous beside {quoted(others[0])}",
+                f"in {self._where}, -1 is ambiguous beside {quoted(others[0])}",
                 {
                     "it is no answer": "‹missing=-1›",
                     "it is a yes": repeated("‹yes›", ["-1", *yeses]),
@@ -89,7 +96,7 @@ class YesNoLabels:
         """Return why a cell is no yes or no, and the flags for the column's likely codings."""
         spelled = {label_key(each): each.strip() for each in [cell, *reversed(sample)]}
         keys = map(label_key, [*sample, cell])
-        often = Counter(key for key in keys if self._codes.get(key) != NO_ANSWER)
+        often = Counter(key for key in keys if self._codes.get(key) is not NO_ANSWER)
         problem = f": {quoted(cell.strip())} is not a known label for yes or no"
         if len(cell) > 40:  # A question's text or a remark is no label, so its row should go.
             return problem
@@ -126,22 +133,18 @@ class YesNoLabels:
 class NameLabels:
     """The names of items or of groups. `numbers` counts them from 0, as they first appear."""
 
-    def __init__(self, missing: tuple[str, ...], *, exact: bool, noun: str = "item") -> None:
-        self._exact, self._noun = exact, noun
-        self._key = one_line if exact else label_key
-        self._missing = set(map(self._key, missing))
+    def __init__(self, options: FileOptions, noun: str, most: int = MAX_ITEMS) -> None:
+        self._exact, self._noun, self._most = options.exact_items, noun, most
+        self._key = one_line if self._exact else label_key
+        self._missing = set(map(self._key, options.missing_codes))
         self.numbers: dict[str, int] = {}
 
-    def read(self, table: Table, block: Block, column: int) -> Values:
-        """Return the number of each row's name, which is negative if it has none."""
-        codes = table.parse(block, column, self._code, np.int32)
-        if len(self.numbers) > (most := MAX_GROUPS if self._noun == "group" else MAX_ITEMS):
-            raise InputError(
-                f"{table.name}: {table.describe(column)} has over {most:,} {self._noun}s, the limit"
-            )
-        return codes
+    def field(self, table: Table, column: int) -> Field:
+        """Return the field of a column of names."""
+        self._column = column
+        return Field(column, self._number, np.float32)
 
-    def _code(self, cell: str) -> int:
+    def _number(self, cell: str) -> float:
         name = one_line(cell)
         if not name or (self._missing and self._key(cell) in self._missing):
             return NO_ANSWER
@@ -150,18 +153,24 @@ class NameLabels:
                 f": {quoted(name)} is a spreadsheet's error, not a name; mend it, or leave out "
                 f"such rows with ‹missing={as_argument(name)}›"
             )
-        return self.numbers.setdefault(name, len(self.numbers))
+        if (number := self.numbers.setdefault(name, len(self.numbers))) == self._most:
+            raise InputError(
+                f": there are over {self._most:,} {self._noun}s, the limit; merge some, or pick "
+                "rows with ‹only›"
+            )
+        return number
 
-    def in_order(self) -> tuple[tuple[str, ...], Values]:
+    def in_order(self, numbers: Array) -> tuple[tuple[str, ...], Array]:
         """Return the names, with whole numbers first by value, and the place of each number."""
         names = sorted(self.numbers, key=lambda n: (0, len(n), n) if n.isdigit() else (1, 0, n))
-        return tuple(names), np.argsort([self.numbers[name] for name in names])
+        places = np.argsort([self.numbers[name] for name in names]).astype(np.int32)
+        return tuple(names), places[numbers.astype(np.int32)]
 
-    def check(self, table: Table, column: int, answers: int = 0) -> None:
+    def check(self, table: Table, answers: int = 0) -> None:
         """Refuse a name that may stand for no answer, and two spellings of one name."""
         if self._exact:
             return
-        noun, where = self._noun, table.describe(column)
+        noun, column, where = self._noun, self._column, table.describe(self._column)
         values = {name: int(name) for name in self.numbers if re.fullmatch(r"-?[0-9]{1,12}", name)}
         ordinary = {value for value in values.values() if value >= 0} - MISSING_CODES
         top, negatives = max(ordinary, default=0), sum(value < 0 for value in values.values())

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.reading import names
 from hetldp_bounds.reading.cells import one_line
 from hetldp_bounds.reading.header import Need
 from hetldp_bounds.reading.options import FileOptions
-from hetldp_bounds.reading.table import Block, Table, Values, open_table
+from hetldp_bounds.reading.rows import Field, counts_in, read_rows
+from hetldp_bounds.reading.table import open_table
 from hetldp_bounds.text.tiers import parse_eps
 
-_SHAPE = "metric,group,item,count,users"
+_SHAPE = "metric,group,item,count,users, which a budget needs"
 _METRIC, _GROUP = frozenset({"metric", "name"}), frozenset({"group"})
 _ITEM, _COUNT = frozenset({"item", "coordinate"}), frozenset({"count", "sum", "yes"})
 _USERS = names.COUNTS - _COUNT - {"counts"}
@@ -36,44 +34,27 @@ def read_metric_counts(source: Any, options: FileOptions) -> tuple[list[MetricCo
     """Return the rows of the table, and a line on what was read."""
     with open_table(source, options, [Need(_METRIC), Need(_COUNT), Need(_USERS)]) as table:
         metric, count, users = (
-            _needed(table, role, known)
+            table.need(role, "‹ignore_column›", None, known, _SHAPE)
             for role, known in (("metrics", _METRIC), ("counts", _COUNT), ("users", _USERS))
         )
         group = table.take("groups", "‹ignore_column›", None, _GROUP)
         eps = table.take("ε", "‹column›", options.column, names.EPS)
         item = table.take("items", "‹ignore_column›", None, _ITEM)
         if group is None and eps is None:
-            _needed(table, "groups or the ε", _GROUP)
+            table.need("groups or the ε", "‹ignore_column›", None, _GROUP, _SHAPE)
         table.numeric.update(index for index in (count, users, eps) if index is not None)
-
-        def convert(block: Block) -> dict[str, Values]:
-            def optional(index: int | None, parser: Any, blank: Any = None) -> Values:
-                if index is None:
-                    return np.full(len(block.rows), blank, object)
-                return table.parse(block, index, parser, object)
-
-            return {
-                "row": block.rows,
-                "metric": table.parse(block, metric, one_line, object),
-                "group": optional(None, None) if group is None else table.counts(block, group),
-                "eps": optional(eps, lambda cell: parse_eps(table.notation.plain(cell), "")),
-                "item": optional(item, _item, ""),
-                "count": table.parse(block, count, table.notation.number, float),
-                "users": table.counts(block, users),
-            }
-
-        rows, *columns = (values.tolist() for values in table.gather(convert).values())
-        places = [f"{table.name}, row {row}" for row in rows]
-        return list(map(MetricCount, places, *columns)), table.summary()
-
-
-def _needed(table: Table, role: str, known: frozenset[str]) -> int:
-    if (index := table.take(role, "‹ignore_column›", None, known)) is None:
-        raise InputError(
-            f"{table.name}: no column is plainly the {role}, as in {_SHAPE}, which a budget needs; "
-            f"{table.listing()}"
-        )
-    return index
+        notation, absent = table.notation, Field(None, lambda _: None, object)
+        fields = {
+            "metric": Field(metric, one_line, object),
+            "group": absent if group is None else Field(group, notation.count, object),
+            "eps": Field(eps, lambda cell: parse_eps(notation.plain(cell), ""), object),
+            "item": Field(item, _item, object),
+            "count": Field(count, notation.number, is_amount=True),
+            "users": counts_in(table, users),
+        }
+        rows = read_rows(table, fields | ({"eps": absent} if eps is None else {})).itertuples()
+    counts = [MetricCount(f"{table.name}, row {row}", *values) for row, *values in rows]
+    return counts, table.summary()
 
 
 def _item(cell: str) -> str:

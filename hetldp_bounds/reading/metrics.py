@@ -11,9 +11,10 @@ from hetldp_bounds.reading.cells import filled, is_empty, is_number, label_key
 from hetldp_bounds.reading.header import Need
 from hetldp_bounds.reading.names import name_key
 from hetldp_bounds.reading.options import FileOptions
+from hetldp_bounds.reading.rows import Field, Limit, read_rows
 from hetldp_bounds.reading.table import Table, open_table
 
-MAX_METRICS = 10_000
+_LIMIT = Limit(10_000, "metrics, the limit; for like ones, `hetldp plan` takes any number")
 # Each column, and what else it may be called.
 _COLUMNS = {
     "name": ("metric", "metric name"),
@@ -66,30 +67,19 @@ def read_metrics(source: Any, options: FileOptions) -> MetricRows:
             "error": lambda cell: notation.number(cell.strip().removeprefix("+/-").lstrip("±")),
             "dim": optional(notation.count),
         }
-        rows: list[MetricRow] = []
-        first_rows: dict[str, int] = {}
-        for block in table.blocks():
-            if len(rows) + len(block.rows) > MAX_METRICS:
-                raise InputError(
-                    f"{table.name}: there are over {MAX_METRICS:,} metrics, the limit; for like "
-                    "ones, `hetldp plan` takes any number"
-                )
-            values = {
-                name: table.parse(
-                    block, index, parsers.get(name, optional(notation.number)), object
-                )
-                for name, index in columns.items()
-            }
-            for at, row in enumerate(block.rows.tolist()):
-                cells = {name: column[at] for name, column in values.items()}
-                rows.append(MetricRow(f"{table.name}, row {row}", **cells))
-                if (first := first_rows.setdefault(rows[-1].name.casefold(), row)) != row:
-                    raise InputError(
-                        f"{rows[-1].place}: the name {quoted(rows[-1].name)} is that of row "
-                        f"{first} too; give each metric its own, or use {options.ignoring(row)}"
-                    )
-        table.notes.append(f"{len(rows):,} in all")
-        return MetricRows(rows, table.summary())
+        fields = {
+            name: Field(index, parsers.get(name, optional(notation.number)), object)
+            for name, index in columns.items()
+        }
+        frame = read_rows(table, fields, _LIMIT)
+    rows, first_rows = [], dict[str, int]()
+    for row, *values in frame.itertuples(name=None):
+        rows.append(MetricRow(f"{table.name}, row {row}", **dict(zip(fields, values, strict=True))))
+        if (first := first_rows.setdefault(rows[-1].name.casefold(), row)) != row:
+            problem = f": the name {quoted(rows[-1].name)} is that of row {first} too"
+            raise table.fault(row, None, problem)
+    table.notes.append(f"{len(rows):,} in all")
+    return MetricRows(rows, table.summary())
 
 
 def _take_columns(table: Table) -> dict[str, int]:

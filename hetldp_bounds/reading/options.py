@@ -4,19 +4,23 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Number
 from typing import Any
 
 from hetldp_bounds.core.errors import InputError, quoted, with_value
-from hetldp_bounds.options.files import Labels, TableOptions
+from hetldp_bounds.options.estimating import AnswerOptions
+from hetldp_bounds.options.files import Labels
+from hetldp_bounds.reading.cells import label_key
 
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
 
 @dataclass(frozen=True, kw_only=True)
-class FileOptions(TableOptions):
-    """The keywords that every reader takes."""
+class FileOptions(AnswerOptions):
+    """The keywords of the readers. `usual_eps` serves if there is no `eps` and no column of ε."""
 
+    usual_eps: str | None = None
     # The same options, checked. A keyword may be an iterator, so each is read once.
     mark: str | None = field(init=False)
     missing_codes: tuple[str, ...] = field(init=False)
@@ -45,6 +49,16 @@ class FileOptions(TableOptions):
             ignored_rows=() if self.ignore_rows is None else _spans(self.ignore_rows),
             conditions=as_texts(only, "‹only›"),
         )
+
+    @cached_property
+    def missing_keys(self) -> frozenset[str]:
+        """The codes for no value, in the form in which cells are compared with them."""
+        return frozenset(map(label_key, self.missing_codes))
+
+    @property
+    def has_no_counts(self) -> bool:
+        """Whether the user said that no column holds counts."""
+        return self.count_column is not None and str(self.count_column).lower() == "none"
 
     def ignores(self, row: int) -> bool:
         """Return whether the user asked to leave this row out."""

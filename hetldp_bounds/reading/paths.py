@@ -6,14 +6,13 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from typing import IO, Any
+from contextlib import contextmanager
+from typing import IO, Any, NamedTuple
 
 from hetldp_bounds.core.errors import InputError, quoted
 
 MAX_BYTES = 10**9
 MAX_JSON_BYTES = 10**8
-Path = str | os.PathLike[str]
 
 
 def is_file_argument(text: str) -> bool:
@@ -34,90 +33,72 @@ def is_file_argument(text: str) -> bool:
     return re.search(r"^[A-Za-z]:[/\\]|^[^(),:]*[A-Za-z]{2}[/\\]", body) is not None
 
 
-class Held(str):
-    """The name of a pipe, with the `content` that was read from it."""
+class File(NamedTuple):
+    """A printable `name`, with a path, or else the bytes of a pipe, which gives them only once."""
 
-    content: bytes
+    name: str
+    content: str | bytes
+
+    @contextmanager
+    def open(self, limit: int, kind: str) -> Iterator[IO[bytes]]:
+        """Yield the bytes, unless there are more than the `limit` for this `kind` of file."""
+        content = self.content
+        with (
+            refusing_failure(self.name, "file"),
+            io.BytesIO(content) if isinstance(content, bytes) else open(content, "rb") as stream,
+        ):
+            yield within_limit(stream, limit, kind, self.name)
 
 
 def held(source: Any) -> Any:
-    """Return a source that can be opened again. Only a pipe has to be kept in memory for that."""
-    if not isinstance(source, str | os.PathLike) or (source != "-" and os.path.isfile(source)):
+    """Return a `File` for a path or for "-", and any other source as it is."""
+    if not isinstance(source, str | os.PathLike):
         return source
-    with open_bytes(source) as (_, stream):
-        if not isinstance(stream, io.BytesIO):
-            return source
-        kept = Held(os.fspath(source))
-        kept.content = stream.getvalue()
-    return kept
-
-
-@contextmanager
-def open_bytes(source: Path) -> Iterator[tuple[str, IO[bytes]]]:
-    """Yield a source's printable name, and a stream that can be read more than once."""
+    if source == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("standard input: nothing is piped in; pipe a file, or give its name")
+        piped = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1)
+        return File("standard input", piped.encode() if isinstance(piped, str) else piped)
     path = os.fspath(source)
-    shown = quoted(path if len(path) < 80 else "…" + path[-78:], 80)
-    name = "standard input" if source == "-" else shown
-    if isinstance(source, Held):
-        yield name, io.BytesIO(source.content)
-        return
-    path = os.path.expanduser(path) if "\0" not in path else ""
-    try:
-        with ExitStack() as stack:
-            if source == "-":
-                if sys.stdin is None or sys.stdin.isatty():
-                    raise InputError(f"{name}: nothing is piped in; pipe a file, or give its name")
-                stream = getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
-            elif os.path.isdir(path):
-                raise InputError(f"{name}: this is a folder; name a file in it")
-            elif not os.path.exists(path):
-                raise InputError(f"{name}: no such file")
-            else:
-                stream = stack.enter_context(open(path, "rb"))
-            if source == "-" or not os.path.isfile(path):
-                stream = in_memory(stream, name)
-            check_size(stream, MAX_BYTES, "a file", name)
-            yield name, stream
-    except OSError as error:
-        raise InputError(f"{name}: cannot be read: {error.strerror or 'an I/O error'}") from None
+    name = quoted(path if len(path) < 80 else "…" + path[-78:], 80)
+    if "\0" in path or not os.path.exists(path := os.path.expanduser(path)):
+        raise InputError(f"{name}: no such file")
+    if os.path.isdir(path):
+        raise InputError(f"{name}: this is a folder; name a file in it")
+    with refusing_failure(name, "file"), open(path, "rb") as stream:
+        return File(name, path if os.path.isfile(path) else stream.read(MAX_BYTES + 1))
 
 
-def in_memory(stream: IO[bytes] | io.BufferedIOBase, name: str) -> IO[bytes]:
-    """Return a copy of a pipe, or of an archive's content."""
-    copy = io.BytesIO()
-    while copy.tell() <= MAX_BYTES and (piece := stream.read(2**20)):
-        copy.write(piece)
-    check_size(copy, MAX_BYTES, "a file, once unpacked,", name)
-    return copy
-
-
-def check_size(stream: IO[bytes], limit: int, what: str, name: str) -> None:
-    """Refuse a stream of more bytes than `limit`, and leave any other at its start."""
+def within_limit(stream: IO[bytes], limit: int, kind: str, name: str) -> IO[bytes]:
+    """Return a stream at its start, and refuse one of more bytes than `limit`."""
     if stream.seek(0, os.SEEK_END) > limit:
-        raise InputError(f"{name}: too large; the limit for {what} is {limit // 10**6:,} MB")
+        raise InputError(f"{name}: too large; the limit for {kind} is {limit // 10**6:,} MB")
     stream.seek(0)
+    return stream
 
 
 @contextmanager
-def refusing_damage(name: str, kind: str) -> Iterator[None]:
-    """Turn a library's failure on a file into a refusal. Each raises errors of its own."""
+def refusing_failure(name: str, kind: str, errors: type[Exception] = OSError) -> Iterator[None]:
+    """Turn a failure to read into a refusal. Each library has `errors` of its own."""
     try:
         yield
     except (InputError, MemoryError):
         raise
-    except Exception as error:
+    except errors as error:
+        if cause := getattr(error, "strerror", None):
+            raise InputError(f"{name}: cannot be read: {cause}") from None
         raise InputError(
             f"{name}: this {kind} is damaged, or cannot be read ({quoted(error, 100)}); "
             "save it again, or as CSV"
         ) from None
 
 
-def read_json(source: Path) -> tuple[str, Any]:
+def read_json(source: str | os.PathLike[str]) -> tuple[str, Any]:
     """Return a source's printable name, and the JSON in it."""
-    with open_bytes(source) as (name, stream):
-        check_size(stream, MAX_JSON_BYTES, "JSON", name)
+    file = held(source)
+    with file.open(MAX_JSON_BYTES, "JSON") as stream:
         try:
-            return name, json.load(stream)
+            return file.name, json.load(stream)
         except (ValueError, RecursionError) as error:
             place = f", line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-            raise InputError(f"{name}{place}: this is not JSON") from None
+            raise InputError(f"{file.name}{place}: this is not JSON") from None

@@ -1,108 +1,96 @@
-"""Does one person have several rows? Every bound and interval assumes one report each."""
+"""A table of one user a row. Every bound and interval assumes one report from each person."""
 
 from __future__ import annotations
 
 from collections import Counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.words import counted
-from hetldp_bounds.reading import names
+from hetldp_bounds.reading import names, totals
 from hetldp_bounds.reading.cells import is_empty
-from hetldp_bounds.reading.table import Block, Table, Values
+from hetldp_bounds.reading.rows import Field, Fields, read_rows
+from hetldp_bounds.reading.table import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _NO_ID = np.iinfo(np.int64).min
 _LEAST_PANEL = 25
 
 
-class People:
-    """The ids in a table of one user a row. A person may have a row in each group.
+def read_people(table: Table, fields: Fields) -> tuple[DataFrame, str | None]:
+    """Return the rows, and a sentence if some ids are in more than one group.
 
-    With ``--id-column``, only each id's first row is used. Without it, an id that repeats in a
-    column with a documented name is refused. `overlap` says if some ids are in several groups.
+    With ``--id-column``, only the first row that has an ε is used of each id in each group. Without
+    it, an id that repeats in a column with a documented name is refused.
     """
+    totals.check_labels(table, is_counted=False)
+    chosen = table.take("ids", "‹id_column›", table.options.id_column)
+    columns = table.unused(names.IDS | names.PEOPLE) if chosen is None else [chosen]
+    rows = read_rows(table, {**fields, **{f"id {index}": _ids(table, index) for index in columns}})
+    overlap, groups = None, [name for name in fields if name.startswith("group")]
+    for index in columns:
+        ids = rows.pop(f"id {index}")
+        used = rows["eps"].notna() & (ids != _NO_ID)
+        if np.diff(np.sort(ids.to_numpy()[used])).all():
+            continue
+        people = rows.loc[used, groups].assign(id=ids)
+        later = people.index[people.duplicated()]
+        if len(people) - len(later) > people["id"].nunique():
+            overlap = f"some ids in {table.describe(index)} are in more than one group."
+            if chosen is None:
+                aside = table.flag("‹ignore_column›", index)
+                overlap += f" If the rows are all different people, use {aside}."
+        if len(later) and chosen is None:
+            different = len(people) - len(later)
+            raise _repeats(table, index, f"{len(people):,} rows have only {different:,} different")
+        if len(later):
+            rows = rows.drop(later)
+            table.notes.append(f"{counted(len(later), 'later row')} of the same ids left out")
+    if not columns and not groups and 0 in table.unused():
+        # In a panel, the first column has many values, with the same number of rows for each.
+        sizes = list(Counter(table.sample[0]).values())[:-1]
+        if len(sizes) >= _LEAST_PANEL and min(sizes) == max(sizes) > 1:
+            raise _repeats(table, 0, f"there are {sizes[0]:,} rows for each of the")
+    return rows, overlap
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self._chosen = table.take("ids", "‹id_column›", table.options.id_column)
-        named = table.unused(names.IDS | names.PEOPLE)
-        self._columns = named if self._chosen is None else [self._chosen]
-        self.overlap: str | None = None
-        table.watched.update(self._columns)
 
-    @property
-    def in_bulk(self) -> list[int]:
-        """The columns of ids that are plain whole numbers."""
-        sample = self._table.sample
-        return [index for index in self._columns if all(map(_is_plain, sample[index]))]
+def _repeats(table: Table, index: int, how_many: str) -> InputError:
+    return table.doubt(
+        f"ids repeat: {how_many} values in {table.describe(index)}, and the figures assume one "
+        "report from each person",
+        {
+            "each is a person, whose first row should count": table.flag("‹id_column›", index),
+            "the rows are all different people": table.flag("‹ignore_column›", index),
+        },
+    )
 
-    def read(self, block: Block) -> dict[str, Values]:
-        """Return a whole number for each row's id, in each column of ids."""
-        ids = {}
-        for index in self._columns:
-            if (cells := block.columns[index]).dtype.kind in "iu":
-                ids[f"id {index}"] = cells.astype(np.int64)
-                continue
-            if cells.dtype.kind == "f" and (np.abs(cells) > 2**53).any():
-                raise self._table.doubt(
-                    f"the ids in {self._table.describe(index)} are floats, too long to be exact; "
-                    "give them as text or as whole numbers",
-                    {"each row is another person": self._table.flag("‹ignore_column›", index)},
-                )
-            ids[f"id {index}"] = self._table.parse(block, index, _key, np.int64)
-        return ids
 
-    def first_rows(self, rows: dict[str, Values], used: Values) -> Values:
-        """Return which of the `used` rows count. The ids are taken out of `rows`."""
-        table, groups = self._table, rows.get("group")
-        for index in self._columns:
-            ids = rows.pop(f"id {index}")
-            at = np.flatnonzero(used & (ids != _NO_ID))
-            rising = np.sort(ids := ids[at])
-            if (rising[1:] != rising[:-1]).all():
-                continue
-            _, ids = np.unique(ids, return_inverse=True)
-            pairs = ids if groups is None else ids * (int(groups.max()) + 1) + groups[at]
-            first = np.unique(pairs, return_index=True)[1]
-            aside = table.flag("‹ignore_column›", index)
-            if len(first) > ids.max() + 1:
-                self.overlap = f"some ids in {table.describe(index)} are in more than one group."
-                if self._chosen is None:
-                    self.overlap += f" If the rows are all different people, use {aside}."
-            if len(first) < len(at) and self._chosen is None:
-                raise self._repeats(index, f"{len(at):,} rows have only {len(first):,} different")
-            if len(first) < len(at):
-                used = used.copy()
-                used[np.delete(at, first)] = False
-                later = counted(len(at) - len(first), "later row")
-                table.notes.append(f"{later} of the same ids left out")
-        if not self._columns and 0 in table.unused() and groups is None:
-            # In a panel, the first column has many values, with the same number of rows for each.
-            sizes = list(Counter(table.sample[0]).values())[:-1]
-            if len(sizes) >= _LEAST_PANEL and min(sizes) == max(sizes) > 1:
-                raise self._repeats(0, f"there are {sizes[0]:,} rows for each of the")
-        return used
+def _ids(table: Table, index: int) -> Field:
+    """Return the field of some ids: their numbers, or else hashes, which take little memory."""
 
-    def _repeats(self, index: int, how_many: str) -> InputError:
-        table = self._table
-        return table.doubt(
-            f"ids repeat: {how_many} values in {table.describe(index)}, and the figures assume one "
-            "report from each person",
-            {
-                "each is a person, whose first row should count": table.flag("‹id_column›", index),
-                "the rows are all different people": table.flag("‹ignore_column›", index),
-            },
-        )
+    def are_whole(cells: Array) -> Array:
+        if cells.dtype.kind == "f" and (np.abs(cells) > 2**53).any():
+            raise table.doubt(
+                f"the ids in {table.describe(index)} are floats, too long to be exact; give them "
+                "as text or as whole numbers",
+                {"each row is another person": table.flag("‹ignore_column›", index)},
+            )
+        return (cells >= 0) & (cells < 10**18) & (cells.dtype.kind != "f")
+
+    def key(cell: str) -> int:
+        if _is_plain(text := cell.strip()):
+            return int(text)
+        return _NO_ID if is_empty(text) or text in ("-", "None") else hash(text)
+
+    # Text such as 007 or 1e5 must not be converted in bulk.
+    is_text = table.grid.separator and not all(map(_is_plain, table.sample[index]))
+    return Field(index, key, np.int64, None if is_text else are_whole)
 
 
 def _is_plain(text: str) -> bool:
     return text.isdecimal() and len(text) < 19 and (text[0] != "0" or text == "0")
-
-
-def _key(cell: str) -> int:
-    """Return an id's number, or else its hash, which takes less memory than its text."""
-    text = cell.strip()
-    if _is_plain(text):
-        return int(text)
-    return _NO_ID if is_empty(text) or text in ("-", "None") else hash(text)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gzip
 import io
-import os
 import re
 import zipfile
 from collections.abc import Iterator
@@ -22,7 +21,7 @@ from hetldp_bounds.reading.delimited import text_grids
 from hetldp_bounds.reading.frames import frame_grid, json_grid, records_as_columns
 from hetldp_bounds.reading.grids import Grid, check_shape
 from hetldp_bounds.reading.options import FileOptions
-from hetldp_bounds.reading.paths import check_size, in_memory, open_bytes, refusing_damage
+from hetldp_bounds.reading.paths import File, held, refusing_failure, within_limit
 
 MAX_PACKED_CELLS = 100_000_000
 _ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
@@ -42,12 +41,13 @@ _JSON_START = re.compile(
 @contextmanager
 def open_grids(source: Any, options: FileOptions) -> Iterator[tuple[str, list[Grid]]]:
     """Yield a source's printable name, and each way to see it as a grid."""
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source := held(source), File):
         is_records = isinstance(source, list | tuple)
         columns = records_as_columns(source, "the data") if is_records else source
         yield "the data", [frame_grid(columns, "the data")]
         return
-    with open_bytes(source) as (name, stream):
+    name = source.name
+    with source.open(paths.MAX_BYTES, "a file") as stream:
         try:
             yield name, _grids(_unpacked(stream, name), name, options)
         except UnicodeError:
@@ -65,17 +65,20 @@ def _start(stream: IO[bytes]) -> bytes:
 
 def _unpacked(stream: IO[bytes], name: str) -> IO[bytes]:
     """Return the content of a gzip file, or of a zip archive of one file, or else the stream."""
-    start = _start(stream)
-    with refusing_damage(name, "gzip file" if start.startswith(_GZIP) else "workbook or archive"):
-        if start.startswith(_GZIP):
-            return in_memory(gzip.GzipFile(fileobj=stream), name)
-        if start.startswith(_ZIP):
+    is_gzip = _start(stream).startswith(_GZIP)
+    packed: Any = None
+    with refusing_failure(name, "gzip file" if is_gzip else "workbook or archive", Exception):
+        if is_gzip:
+            packed = gzip.GzipFile(fileobj=stream)
+        elif _start(stream).startswith(_ZIP):
             archive = zipfile.ZipFile(stream)
             files = [each for each in archive.namelist() if not re.search("/$|^__MACOSX/", each)]
-            if len(files) == 1:
-                return in_memory(archive.open(files[0]), name)
-    stream.seek(0)
-    return stream
+            packed = archive.open(files[0]) if len(files) == 1 else None
+        if packed:
+            stream = io.BytesIO()
+            while stream.tell() <= paths.MAX_BYTES and (piece := packed.read(2**20)):
+                stream.write(piece)
+    return within_limit(stream, paths.MAX_BYTES, "a file, once unpacked,", name)
 
 
 def _grids(stream: IO[bytes], name: str, options: FileOptions) -> list[Grid]:
@@ -83,7 +86,7 @@ def _grids(stream: IO[bytes], name: str, options: FileOptions) -> list[Grid]:
     if start.startswith(_ZIP):
         from hetldp_bounds.reading.workbooks import workbook_grids
 
-        with refusing_damage(name, "workbook, or archive of several files,"):
+        with refusing_failure(name, "workbook, or archive of several files,", Exception):
             return workbook_grids(stream, name, options.sheet)
     if options.sheet is not None:
         raise InputError(f"{name}: ‹sheet› is for xlsx workbooks, and this is not one")
@@ -96,14 +99,14 @@ def _grids(stream: IO[bytes], name: str, options: FileOptions) -> list[Grid]:
                 raise InputError(
                     f"{name}: a {kind} needs {package}: pip install 'hetldp-bounds[formats]'"
                 )
-            with refusing_damage(name, kind):
+            with refusing_failure(name, kind, Exception):
                 return [read(stream, name)]
     encoding = options.encoding or _encoding(stream)
     is_utf_8 = "ε".encode(encoding, "ignore") == "ε".encode()
     text: IO[str] = io.TextIOWrapper(stream, "utf-8-sig" if is_utf_8 else encoding)
     opening = text.read(2**16)
     if is_json := _JSON_START.match(opening):
-        check_size(stream, paths.MAX_JSON_BYTES, "JSON", name)
+        within_limit(stream, paths.MAX_JSON_BYTES, "JSON", name)
     if opening.startswith("```") and len(opening) < 2**16:  # It was pasted from Markdown.
         text = io.StringIO(re.sub("(?m)^```.*", "", opening))
     text.seek(0)

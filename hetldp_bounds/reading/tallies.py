@@ -1,96 +1,98 @@
-"""The columns of a table that counts yeses: ``eps,yes,total``, or ``eps,yes,no``."""
+"""A table that counts yeses: ``eps,yes,total``, or ``eps,yes,no``."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.reading import names
-from hetldp_bounds.reading.labels import YesNoLabels
+from hetldp_bounds.reading.labels import NO, NO_ANSWER, YES, YesNoLabels
 from hetldp_bounds.reading.options import as_argument
-from hetldp_bounds.reading.table import Block, Table, Values
-from hetldp_bounds.reading.unused import says_one_a_row
+from hetldp_bounds.reading.rows import Fields, check_users, counts_in
+from hetldp_bounds.reading.table import Table
+from hetldp_bounds.reading.unused import check_no_weights, read_counted
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
-@dataclass(frozen=True)
-class TallyColumns:
-    """The columns that count the yeses, the noes and the missing answers, and that of totals."""
+def _take(table: Table, role: str, labels: Iterable[str]) -> list[int]:
+    """Return the columns that count the answers with these labels."""
+    columns = (table.take(role, "‹ignore_column›", None, names.tally_names(x)) for x in labels)
+    return [index for index in columns if index is not None]
 
-    table: Table
-    yes: list[int]
-    no: list[int]
-    silent: list[int]
-    total: int | None
 
-    @classmethod
-    def find(cls, table: Table, labels: YesNoLabels, reports: int | None) -> TallyColumns | None:
-        """Return the columns, if some count yeses. `reports` is any column named like reports."""
+def take_yeses(table: Table, labels: YesNoLabels, reports: int | None) -> list[int]:
+    """Return the columns that count yeses, if any do. `reports` is any column of reports."""
+    if table.options.report_column is not None:
+        return []
+    if (yeses := _take(table, "yes", labels.yes or ["yes"])) and reports is not None:
+        raise table.doubt(
+            f"both {table.describe(reports)} and {table.describe(yeses[0])} may hold the answers",
+            {
+                "the first does": table.flag("‹report_column›", reports),
+                "the second does": table.flag("‹ignore_column›", reports),
+            },
+        )
+    return yeses
 
-        def take(role: str, answers: tuple[str, ...]) -> list[int]:
-            named = map(names.tally_names, answers)
-            columns = (table.take(role, "‹ignore_column›", None, each) for each in named)
-            return [index for index in columns if index is not None]
 
-        if not (yes := take("yes", labels.yes or ("yes",))):
-            return None
-        if reports is not None:
-            raise table.doubt(
-                f"both {table.describe(reports)} and {table.describe(yes[0])} may hold the answers",
-                {
-                    "the first does": table.flag("‹report_column›", reports),
-                    "the second does": table.flag("‹ignore_column›", reports),
-                },
-            )
-        if table.options.id_column is not None:
-            raise InputError("‹id_column› is for one user a row, so it cannot go with counts")
-        total = None
-        if says_one_a_row(table):
-            table.ignored.update(table.unused(names.COUNTS))
-        else:
-            total = table.take("totals", "‹count_column›", table.options.count_column, names.COUNTS)
-        no, silent = take("no", labels.no or ("no",)), take("missing answers", labels.missing)
-        if total is None and not no:
-            finding = f"a column of yes needs one of noes or of totals, but {table.listing()}"
-            for index in filter(table.holds_numbers, reversed(table.unused())):
-                readings = {
-                    f"{table.describe(index)} holds the totals": table.flag(
-                        "‹count_column›", index
-                    ),
-                    "it counts the noes": f"‹no={as_argument(table.names[index])}›",
-                }
-                raise table.doubt(finding, readings)
-            raise InputError(f"{table.name}: {finding}. Add one, or name it with ‹count_column›.")
-        table.numeric.update([*yes, *no, *silent, *([] if total is None else [total])])
-        return cls(table, yes, no, silent, total)
+def read_tallies(table: Table, labels: YesNoLabels, yeses: list[int], keys: Fields) -> DataFrame:
+    """Return the rows, with their `keys` and the columns "no", "yes" and "silent"."""
+    total = None
+    if table.options.has_no_counts:
+        table.ignored.update(table.unused(names.COUNTS))
+    else:
+        total = table.take("totals", "‹count_column›", table.options.count_column, names.COUNTS)
+    noes = _take(table, "no", labels.no or ["no"])
+    sides = {"no": noes, "yes": yeses, "silent": _take(table, "missing answers", labels.missing)}
+    if total is None and not noes:
+        raise _lacks_totals(table)
+    check_no_weights(table)
+    counts = {f"count {i}": counts_in(table, i) for side in sides.values() for i in side}
+    if total is not None:
+        counts["total"] = counts_in(table, total)
+    rows = read_counted(table, {**keys, **counts}, list(counts), has_tallies=True)
+    check_users(table, rows.filter(like="count ").to_numpy().sum(dtype=float) or 1)
+    for side, columns in sides.items():
+        rows[side] = sum(rows.pop(f"count {index}") for index in columns)
+    if total is None:
+        return rows
+    others = rows["total"] - rows["yes"] - rows["silent"]
+    for row in rows.index[others < 0][:1]:
+        said, everyone = rows["yes"][row] + rows["silent"][row], rows["total"][row]
+        raise table.fault(row, yeses[0], f": {said} yes is more than the total of {everyone}")
+    for row in rows.index[others != rows["no"]][:1] if noes else ():
+        aside = table.flag("‹ignore_column›", *noes)
+        raise table.doubt(
+            f"in row {row}, yes and no add up to {rows['no'][row] + rows['yes'][row]:,}, but the "
+            f"total is {rows['total'][row]:,}",
+            {
+                "the others gave no answer": "‹count_column='none'›",
+                f"{table.describe(noes[0])} does not count the noes": aside,
+            },
+        )
+    return rows.assign(no=others)
 
-    def read(self, block: Block) -> Values:
-        """Return each row's noes, yeses and missing answers."""
-        table = self.table
-        noes, yeses, silent = (self._sum(block, side) for side in (self.no, self.yes, self.silent))
-        if self.total is not None:
-            totals = table.counts(block, self.total)
-            for at in np.flatnonzero(yeses + silent > totals)[:1]:
-                problem = f": {yeses[at] + silent[at]} yes is more than the total of {totals[at]}"
-                raise table.fault(block.rows[at], self.yes[0], problem)
-            for at in np.flatnonzero(noes + yeses + silent != totals)[: len(self.no)]:
-                raise table.doubt(
-                    f"in row {block.rows[at]}, yes and no add up to {noes[at] + yeses[at]:,}, but "
-                    f"the total is {totals[at]:,}",
-                    {
-                        "the others gave no answer": "‹count_column='none'›",
-                        f"{table.describe(self.no[0])} does not count the noes": table.flag(
-                            "‹ignore_column›", *self.no
-                        ),
-                    },
-                )
-            noes = totals - yeses - silent
-        return np.column_stack([noes, yeses, silent])
 
-    def _sum(self, block: Block, columns: list[int]) -> Values:
-        total = np.zeros(len(block.rows), np.int64)
-        for column in columns:
-            total += self.table.counts(block, column)
-            self.table.check_users(max(total.max(), 1))
-        return total
+def _lacks_totals(table: Table) -> InputError:
+    finding = f"a column of yes needs one of noes or of totals, but {table.listing()}"
+    for index in filter(table.holds_numbers, reversed(table.unused())):
+        readings = {
+            f"{table.describe(index)} holds the totals": table.flag("‹count_column›", index),
+            "it counts the noes": f"‹no={as_argument(table.names[index])}›",
+        }
+        return table.doubt(finding, readings)
+    return InputError(f"{table.name}: {finding}. Add one, or name it with ‹count_column›.")
+
+
+def as_counted_reports(tallies: DataFrame) -> DataFrame:
+    """Return three rows for each of these: the counts of no, of yes and of no answer."""
+    keys = tallies.filter(regex="^(eps|group|weight)")
+    rows = keys.take(np.repeat(np.arange(len(keys)), 3)).reset_index(drop=True)
+    rows["item"] = np.tile([NO, YES, NO_ANSWER], len(keys))
+    rows["count"] = tallies[["no", "yes", "silent"]].to_numpy().ravel()
+    return rows.assign(eps=rows["eps"].where(rows["item"].notna()))

@@ -5,11 +5,16 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError, quoted
-from hetldp_bounds.reading.table import Table, Values
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.reading.table import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
 
 # Totals come from spreadsheets, which hold no more rows than this.
 _MOST_ROWS = 2**20
@@ -30,6 +35,8 @@ def _refusal(table: Table, rows: Iterable[int], reason: str) -> InputError:
 
 def check_labels(table: Table, *, is_counted: bool) -> None:
     """Refuse a row that is labelled Total. Among respondents, only a first cell is a label."""
+    if is_counted and table.options.id_column is not None:
+        raise InputError("‹id_column› is for one user a row, so it cannot go with counts or sums")
     labelled = {
         row: cell
         for column in (table.sample if is_counted else table.sample[:1])
@@ -40,24 +47,24 @@ def check_labels(table: Table, *, is_counted: bool) -> None:
         raise _refusal(table, labelled, f"labelled {quoted(labelled[min(labelled)])}")
 
 
-def check_last_eps(table: Table, eps: Values, row: int) -> None:
+def check_last_eps(table: Table, column: Series) -> None:
     """Refuse a list of ε that ends with their sum, unless it rises as 1, 2, 3, 4, 10 does."""
+    eps = column.to_numpy()
     if len(eps) < 5 or table.options.keep_totals or not 0 < eps[-1] < math.inf:
         return
     is_rising = len(eps) < 20 and (eps[1:] > eps[:-1]).all()
     if math.isclose(eps[-1], eps[:-1].sum(), rel_tol=1e-6) and not is_rising:
-        raise _refusal(table, [row], "the sum of the ε in the other rows")
+        raise _refusal(table, column.index[-1:], "the sum of the ε in the other rows")
 
 
-def check_sums(table: Table, rows: Values, eps: Values, items: Values, counts: Values) -> None:
-    """Refuse rows whose `counts`, one column for each count, are sums of other rows.
-
-    A missing ε is NaN, and a missing item is negative.
-    """
-    held = counts.any(axis=1)
+def check_sums(table: Table, frame: DataFrame, columns: list[str]) -> None:
+    """Refuse rows whose counts, in each of these columns, are sums of other rows."""
+    held = frame[columns].any(axis=1)
     if table.options.keep_totals or not 2 < held.sum() <= _MOST_ROWS:
         return
-    rows, eps, items, counts = rows[held], eps[held], items[held].astype(np.int64), counts[held]
+    frame = frame[held]
+    rows, eps, counts = frame.index, frame["eps"].to_numpy(), frame[columns].to_numpy()
+    items = frame["item"].fillna(-1).to_numpy(np.int64) if "item" in frame else 0 * counts[:, 0]
     tiers = np.unique(eps, return_inverse=True)[1]
     keys = tiers * (items.max() + 2) + items
     searches = [_runs(counts), *(_halves(by, counts) for by in (0 * tiers, tiers, items, keys))]
@@ -71,7 +78,7 @@ def check_sums(table: Table, rows: Values, eps: Values, items: Values, counts: V
                 raise _refusal(table, (rows[at] for _, at in sums), "the sum of other rows")
 
 
-def _halves(groups: Values, counts: Values) -> Iterator[tuple[Values, int]]:
+def _halves(groups: Array, counts: Array) -> Iterator[tuple[Array, int]]:
     """Yield the other rows and the total of each group, if every group of three has a total."""
     _, groups, sizes = np.unique(groups, return_inverse=True, return_counts=True)
     totals = np.zeros((len(sizes), counts.shape[1]), np.int64)
@@ -83,7 +90,7 @@ def _halves(groups: Values, counts: Values) -> Iterator[tuple[Values, int]]:
             yield members[groups[at]][members[groups[at]] != at], at
 
 
-def _runs(counts: Values) -> list[tuple[Values, int]]:
+def _runs(counts: Array) -> list[tuple[Array, int]]:
     """Return subtotals that each close a run of rows, and any grand total below them."""
     sums, start, before = [], 0, np.cumsum(counts, axis=0) - counts
     for at in range(2, min(len(counts), _MOST_ROWS_FOR_RUNS)):

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError, quoted
-from hetldp_bounds.reading import names
+from hetldp_bounds.reading import names, totals
 from hetldp_bounds.reading.cells import label_key
 from hetldp_bounds.reading.options import as_argument
-from hetldp_bounds.reading.table import Block, Table, Values
+from hetldp_bounds.reading.rows import Field, Fields, check_users, read_rows
+from hetldp_bounds.reading.table import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _SHORT_LIST = 100
 # Up to this many rows, ids may number the tiers and not people.
@@ -35,20 +40,10 @@ def _numbers_the_rows(table: Table, index: int) -> bool:
     return is_unnamed or is_serial
 
 
-def says_one_a_row(table: Table) -> bool:
-    """Return whether the user said that no column holds counts."""
-    wanted = str(table.options.count_column)
-    return table.options.count_column is not None and wanted.lower() == "none"
-
-
 def take_counts(table: Table, keys: Sequence[int], role_names: frozenset[str]) -> int | None:
     """Return the column of counts, if the rows are not single users. `keys` hold ε and reports."""
     options, size = table.options, len(table.sample_rows)
-    if says_one_a_row(table):
-        return None
-    if options.id_column is not None:
-        if options.count_column is not None:
-            raise InputError("‹id_column› is for one user a row, so it cannot go with counts")
+    if options.has_no_counts or (options.id_column is not None and options.count_column is None):
         return None
     ids = [i for i in range(len(table.names)) if names.name_key(table.names[i]) in names.IDS]
     is_repetitive = size >= 10 and size > 3 * _rows(table, keys)
@@ -68,7 +63,6 @@ def take_counts(table: Table, keys: Sequence[int], role_names: frozenset[str]) -
     if (options.count_column is None and (ids or is_vague)) or _are_shares_of_answers(table, index):
         sign = f"{table.describe(ids[0])} has ids" if ids else "the rows look like respondents"
         raise _counts_or_users(table, index, f"is named like counts, but {sign}")
-    table.numeric.add(index)
     return index
 
 
@@ -129,43 +123,55 @@ def check_no_weights(table: Table) -> None:
             )
 
 
-class CountedLabels:
-    """The unused columns in a table of counted answers, whose rows of one ε would be added up."""
+def read_counted(
+    table: Table,
+    fields: Fields,
+    counts: list[str],
+    *,
+    has_tallies: bool = False,
+    takes_groups: bool = True,
+) -> DataFrame:
+    """Return rows that each stand for many users, and of which those of one ε will be added up.
 
-    def __init__(self, table: Table, *, has_tallies: bool, takes_groups: bool = True) -> None:
-        self._table, self._takes_groups = table, takes_groups
-        unused = [i for i in table.unused() if table.names[i] or not _numbers_the_rows(table, i)]
-        numeric = [i for i in unused if table.holds_numbers(i) and not _numbers_the_rows(table, i)]
-        for index in numeric[:1]:
-            name, readings = as_argument(table.names[index]), {}
-            if takes_groups:
-                readings["it names groups"] = table.flag("‹by›", index)
-                readings["it holds survey weights"] = table.flag("‹weight_column›", index)
-            if has_tallies and table.names[index] and all(map(str.isdecimal, table.sample[index])):
-                readings["it counts the noes"] = f"‹no={name}› ‹count_column='none'›"
-                readings["it counts users who gave no answer"] = f"‹missing={name}›"
-            readings["it has no bearing"] = table.flag("‹ignore_column›", *numeric)
-            finding = f"{table.describe(index)} holds numbers beside the counts, and is not used"
-            raise table.doubt(finding, readings)
-        self._columns = unused
-        table.watched.update(unused)
+    The fields named in `counts` are checked for totals. No unused column may bear on the sums.
+    """
+    totals.check_labels(table, is_counted=True)
+    unused = [i for i in table.unused() if table.names[i] or not _numbers_the_rows(table, i)]
+    numeric = [i for i in unused if table.holds_numbers(i) and not _numbers_the_rows(table, i)]
+    for index in numeric[:1]:
+        name, readings = as_argument(table.names[index]), {}
+        if takes_groups:
+            readings["it names groups"] = table.flag("‹by›", index)
+            readings["it holds survey weights"] = table.flag("‹weight_column›", index)
+        if has_tallies and table.names[index] and all(map(str.isdecimal, table.sample[index])):
+            readings["it counts the noes"] = f"‹no={name}› ‹count_column='none'›"
+            readings["it counts users who gave no answer"] = f"‹missing={name}›"
+        readings["it has no bearing"] = table.flag("‹ignore_column›", *numeric)
+        finding = f"{table.describe(index)} holds numbers beside the counts, and is not used"
+        raise table.doubt(finding, readings)
+    labels = {
+        f"label {index}": Field(index, lambda cell: hash(cell.strip().casefold()), np.int64)
+        for index in unused
+    }
+    rows = read_rows(table, {**fields, **labels})
+    if counts:
+        check_users(table, rows[counts].to_numpy().sum(axis=0, dtype=float).max())
+        totals.check_sums(table, rows, counts)
+    held = rows[rows["eps"].notna() & (rows[counts].any(axis=1) if has_tallies else True)]
+    keys = [name for name in fields if name.startswith(("eps", "item", "group"))]
 
-    def read(self, block: Block) -> dict[str, Values]:
-        """Return a number for each row's label, in each unused column."""
-        parse = self._table.parse
-        return {f"label {i}": parse(block, i, _label_hash, np.int64) for i in self._columns}
+    def tells_apart(label: str, *others: str) -> bool:
+        return held.duplicated([label, *others]).sum() < held.duplicated(list(others)).sum()
 
-    def check(self, rows: dict[str, Values], *keys: Values) -> None:
-        """Refuse a column that tells rows with the same `keys` apart, unless it names strata."""
-        table, weights = self._table, rows.get("weight")
-        apart = [
-            index
-            for index in self._columns
-            if _distinct(*keys, labels := rows[f"label {index}"]) > _distinct(*keys)
-            if weights is None or _distinct(labels, weights) > _distinct(labels)
-        ]
-        if apart:
-            raise _pooled(table, apart, self._takes_groups)
+    # A column that fixes the weights names the strata, which are rightly added up.
+    apart = [
+        index
+        for index, label in zip(unused, labels, strict=True)
+        if tells_apart(label, *keys) and ("weight" not in held or tells_apart("weight", label))
+    ]
+    if apart:
+        raise _pooled(table, apart, takes_groups)
+    return rows
 
 
 def check_one_question(table: Table) -> None:
@@ -186,16 +192,3 @@ def _pooled(table: Table, columns: list[int], takes_groups: bool) -> InputError:
     readings["different people were asked one question"] = table.flag("‹ignore_column›", *columns)
     finding = f"{table.describe(index)} tells rows of one ε apart, and they would be pooled"
     return table.doubt(finding, readings)
-
-
-def _label_hash(cell: str) -> int:
-    return hash(cell.strip().casefold())
-
-
-def _distinct(*columns: Values) -> int:
-    """Return how many different rows these arrays have."""
-    keys = np.zeros(len(columns[0]), np.int64)
-    for column in columns:
-        levels, at = np.unique(column, return_inverse=True)
-        keys = np.unique(keys * len(levels) + at, return_inverse=True)[1]
-    return int(keys.max(initial=-1)) + 1

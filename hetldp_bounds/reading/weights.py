@@ -4,13 +4,22 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading.cells import is_empty, is_number, label_key
+from hetldp_bounds.reading.counting import design_numbers
 from hetldp_bounds.reading.options import as_argument
-from hetldp_bounds.reading.table import Block, Table, Values
+from hetldp_bounds.reading.rows import Field
+from hetldp_bounds.reading.table import Table
+from hetldp_bounds.text.designs import SurveyDesign
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _LEAST, _MOST = 1e-15, 1e15
 _MOST_STRATA = 200
@@ -23,42 +32,55 @@ _WAYS = {
 }
 
 
-class WeightColumn:
-    """A table's column of weights, of the strata's shares, or of inclusion chances."""
+class Weights:
+    """A table's column of weights, of the strata's shares, or of inclusion chances, if it has one.
 
-    def __init__(self, table: Table, wanted: str | int) -> None:
-        self._table, self._way = table, ""
+    A row with a weight of 0 is left out, as one with none is.
+    """
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._way, self.fields = table, "", dict[str, Field]()
+        if (wanted := table.options.weight_column) is None:
+            return
         if not table.named(str(wanted)) and (match := _WRAPPED.fullmatch(str(wanted))):
             self._way, wanted = (match[1] or match[3]).lower(), match[2] or match[4]
-        index = table.take(_WAYS[self._way or "each"][0], "‹weight_column›", wanted)
-        assert index is not None
-        self.index, self._most = index, 1 if self._way == "1/" else _MOST
-        self._missing = set(map(label_key, table.options.missing_codes))
-        table.numeric.add(index)
-
-    def read(self, block: Block) -> Values:
-        """Return each row's number, which is 0 if the row has none."""
-        if self._way == "share":
-            self._table.check_unmerged(block, self.index)
-        return self._table.numbers(block, self.index, self._parse, _LEAST, self._most)
+        self._column = table.index(wanted, "‹weight_column›")
+        table.take(_WAYS[self._way or "each"][0], "‹weight_column›", wanted)
+        table.numeric.add(self._column)
+        self._most = most = 1 if self._way == "1/" else _MOST
+        self.fields["weight"] = Field(
+            self._column,
+            self._parse,
+            is_plain=lambda weights: (weights >= _LEAST) & (weights <= most),
+            is_amount=self._way == "share",
+        )
 
     def _parse(self, cell: str) -> float:
         # A code for a missing answer, such as 9, may well be a real weight too.
-        is_code = self._missing and (key := label_key(cell)) in self._missing
+        codes = self._table.options.missing_keys
+        is_code = codes and (key := label_key(cell)) in codes
         if is_empty(cell) or (is_code and (key[0] == "-" or not is_number(key))):
-            return 0.0
+            return math.nan
         if (weight := self._table.notation.number(cell)) and not _LEAST <= weight <= self._most:
             noun = "chance" if self._way == "1/" else "weight"
             raise InputError(
                 f": the {noun} {quoted(cell.strip())} must be 0, or from {_LEAST:g} to "
                 f"{self._most:g}"
             )
-        return weight
+        return weight or math.nan
 
-    def of_strata(self, values: Values, sizes: Values, rows: Values) -> Values:
-        """Return the weight of each user, where a row is a stratum with `sizes` usable answers."""
+    def of_strata(self, rows: DataFrame, designs: Sequence[SurveyDesign]) -> DataFrame:
+        """Return tallies, each of a stratum, with the weight of each of their users."""
+        if not self.fields:
+            return rows
+        eps = rows["eps"].to_numpy()
+        # Answers at ε = 0 say nothing of their stratum.
+        told = np.array([True, *(design.eps > 0 for design in designs)])
+        sizes = np.where(told[design_numbers(eps)] & (np.abs(eps) > 0), rows["no"] + rows["yes"], 0)
+        held = rows.filter(regex="^(group|weight)").notna().all(axis=1).to_numpy()
+        values = np.where(held, rows["weight"], 0)
         if self._way == "share":
-            for row in rows[(values > 0) & (sizes == 0)][:1]:
+            for row in rows.index[held & (sizes == 0)][:1]:
                 raise self._table.fault(
                     row,
                     None,
@@ -66,25 +88,28 @@ class WeightColumn:
                     "known of it. Merge it with a like stratum, or estimate for the other strata "
                     f"alone with {self._table.options.ignoring(row)}",
                 )
-            return values / np.maximum(sizes, 1)
-        held = values > 0
+            return rows.assign(weight=values / np.maximum(sizes, 1))
         mean = values @ sizes / max(sizes[held].sum(), 1)
         if not self._way and len(set(sizes[held].tolist())) > 1 and abs(mean - 1) > 0.02:
             ways = ["each", "share", "1/"] if values.max() <= 1 else ["each", "share"]
             raise self._doubt("each stratum's share or size in the population", *ways)
-        return self._of_users(values, sizes)
+        return rows.assign(weight=self._of_users(values, sizes))
 
-    def of_respondents(self, values: Values, counts: Values | None) -> Values:
-        """Return the weight of each user, where a row is a user or counts one kind of report."""
+    def of_respondents(self, rows: DataFrame) -> DataFrame:
+        """Return rows that each have one report or count it, with the weight of each user."""
+        if not (self.fields and (answered := rows["eps"].notna().to_numpy()).any()):
+            return rows
         if self._way == "share":
             raise InputError(
                 f"{self._table.name}: share(…) in ‹weight_column› is for one row a stratum, with "
                 "counts of yes and totals; a respondent's weight is their stratum's share divided "
                 "by its number of respondents"
             )
+        values = np.where(answered, rows["weight"], 0)
+        sizes = np.where(answered, rows.get("count", 1), 0)
         if not self._way:
-            levels, at = np.unique(values, return_inverse=True)
-            users = np.bincount(at, counts)
+            levels, at = np.unique(values[answered], return_inverse=True)
+            users = np.bincount(at, sizes[answered])
             is_whole = any(math.isclose(levels.sum(), whole, rel_tol=0.005) for whole in (1, 100))
             if is_whole and len(levels) <= min(_MOST_STRATA, users.sum() / 2) and np.ptp(users):
                 raise self._doubt(
@@ -92,12 +117,12 @@ class WeightColumn:
                     "stratum's number of respondents",
                     "each",
                 )
-        return self._of_users(values, counts)
+        return rows.assign(weight=self._of_users(values, sizes))
 
-    def _of_users(self, values: Values, counts: Values | None) -> Values:
+    def _of_users(self, values: Array, sizes: Array) -> Array:
         if self._way == "1/":
             return np.divide(1, values, out=np.zeros(len(values)), where=values > 0)
-        sums = values.sum(), values.sum() if counts is None else values @ counts
+        sums = values.sum(), values @ sizes
         sums_to_one = any(math.isclose(total, 1, rel_tol=0.005) for total in sums)
         is_varied = len(np.unique(values[values > 0])) > 1
         if not self._way and is_varied and values.max() <= 1 and not sums_to_one:
@@ -105,9 +130,9 @@ class WeightColumn:
         return values
 
     def _doubt(self, other: str, *ways: str) -> InputError:
-        table = self._table
-        spellings = {_WAYS[way][1]: _WAYS[way][2].format(table.handle(self.index)) for way in ways}
+        table, name = self._table, self._table.handle(self._column)
+        spellings = {_WAYS[way][1]: _WAYS[way][2].format(name) for way in ways}
         return table.doubt(
-            f"{table.describe(self.index)} is given as weights, but may hold {other}",
+            f"{table.describe(self._column)} is given as weights, but may hold {other}",
             {case: f"‹weight_column={as_argument(text)}›" for case, text in spellings.items()},
         )

@@ -112,12 +112,12 @@ def _mark_uncalculated(
             _put(rows[row], column, UNCALCULATED)
 
 
-def _fill_merged(rows: list[list[str]], ranges: list[bytes]) -> dict[int, int]:
-    """Give each row of a merged cell its value, and return the first such row of each column."""
-    merged: dict[int, int] = {}
+def _fill_merged(rows: list[list[str]], ranges: list[bytes]) -> dict[int, list[int]]:
+    """Give each row of a merged cell its value, and return those rows of each column."""
+    merged: dict[int, list[int]] = {}
     for column, top, _, bottom in (range_boundaries(cells.decode()) for cells in ranges):
         if top < min(bottom, len(rows)) and column <= len(rows[top - 1]):
-            merged.setdefault(column - 1, top + 1)
+            merged.setdefault(column - 1, []).extend(range(top + 1, min(bottom, len(rows)) + 1))
             for row in rows[top:bottom]:
                 _put(row, column - 1, rows[top - 1][column - 1])
     return merged

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import quoted
 from hetldp_bounds.core.words import rounded
 from hetldp_bounds.estimation.agreement import USUAL_LEVEL
 from hetldp_bounds.estimation.estimators.base import estimator_of
-from hetldp_bounds.estimation.groups import is_informative, why_not_compared
 from hetldp_bounds.estimation.protocol import SURVEY, Protocol
 from hetldp_bounds.estimation.records import Figures
 from hetldp_bounds.estimation.results import Estimate
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.report.notes import about_compliance
 from hetldp_bounds.statements.bound import MINIMAX
 
@@ -24,16 +23,16 @@ def remarked(
     """Return a result with its notes, its warnings and its assumptions."""
     return replace(
         result,
-        notes=(*result.notes, *_about_groups(answers), *notes(result, protocol)),
+        notes=(*result.notes, *_about_groups(result, answers), *notes(result, protocol)),
         warnings=tuple(warnings(result, protocol, chose_weights=chose_weights)),
         assumptions=tuple(assumptions(result, protocol, answers)),
     )
 
 
-def _about_groups(answers: Answers) -> Iterator[str]:
-    if 0 < len(answers.groups) <= 2 and (obstacle := why_not_compared(answers)):
-        yield f"The groups are not compared, as {obstacle}"
-    if empty := [name for name, part in answers.groups.items() if not is_informative(part)]:
+def _about_groups(result: Estimate, answers: Answers) -> Iterator[str]:
+    if result.not_compared and len(answers.groups) <= 2:
+        yield f"The groups are not compared, as {result.not_compared}"
+    if empty := [name for name, part in answers.groups.items() if not part.is_informative]:
         others = f", and {len(empty) - 1:,} more like it," if len(empty) > 1 else ""
         yield (
             f"For the group {quoted(empty[0])}{others} there is no answer with an ε above 0, and "

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hetldp_bounds.reading import read_answers, read_tiers
+from hetldp_bounds.reading.answers import read_answers
+from hetldp_bounds.reading.tiers import read_tiers
 
 MILLION = 10**6
 PEAK = """
@@ -22,8 +23,9 @@ if sys.argv[1] == "estimate":
         except SystemExit as stop:
             assert not stop.code
 else:
-    from hetldp_bounds import reading
-    getattr(reading, sys.argv[1])(sys.argv[2])
+    from hetldp_bounds.reading.answers import read_answers
+    from hetldp_bounds.reading.tiers import read_tiers
+    globals()[sys.argv[1]](sys.argv[2])
 status = Path("/proc/self/status")
 if status.exists():  # On Linux, ru_maxrss would include the parent's peak.
     print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]))

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hetldp_bounds as hb
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.estimation import anytime
-from hetldp_bounds.estimation.anytime import ask_looks
+from hetldp_bounds.estimation.anytime import Looks
 from hetldp_bounds.planning.question import ask
-from hetldp_bounds.reading import Answers
 
 from .cases import chances, study_of, tallies
 
@@ -40,7 +40,7 @@ def evidence(tiers, yes, weights, horizon=1000):
     question = replace(ask(task="proportion", mechanism="rr"), weights=weights)
     users, yes = np.array(list(tiers.values())), np.array(yes, int)
     answers = Answers(np.array(list(tiers)), np.column_stack([users - yes, yes]), None, None, "", 0)
-    looks = ask_looks(question, True, horizon, has_groups=False, one_eps=False)
+    looks = Looks(horizon, groups=1, one_eps=False)
     return looks.evidence(question, answers)
 
 

@@ -167,3 +167,13 @@ def test_items_among_a_billion():
     reports = run.privatize(np.full(20_000, 123_456_789), rng=0)
     held, other = hb.estimate(reports, mechanism=run, items=[123_456_789, 7]).items
     assert held.interval.low > 0.9 and other.interval.high < 0.1
+
+
+def test_only_groups_that_would_be_tested_are_said_not_to_be_compared():
+    table = {"q1": [1, 0, 1, 0], "q2": [0, 0, 1, 1], "site": ["a"] * 4}
+    one, both = (
+        hb.estimate(table, eps=1, by="site", report_column=columns, ignore_column=unused)
+        for columns, unused in (("q1", "q2"), (["q1", "q2"], None))
+    )
+    assert any("not compared" in note for note in one.notes)
+    assert not any("not compared" in note for note in both.notes)

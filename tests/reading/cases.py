@@ -4,7 +4,8 @@ import random
 import shlex
 from typing import NamedTuple
 
-from hetldp_bounds.reading import read_answers, read_tiers
+from hetldp_bounds.reading.answers import read_answers
+from hetldp_bounds.reading.tiers import read_tiers
 
 SWITCHES = {"--keep-totals", "--exact-items"}
 REPEATED = {"--yes", "--no", "--missing", "--ignore-column", "--only"}

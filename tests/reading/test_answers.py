@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hetldp_bounds as hb
-from hetldp_bounds.reading import counting, read_answers, sums
+from hetldp_bounds.reading import counting, sums
+from hetldp_bounds.reading.answers import read_answers
 from tests.common import refused
 
 

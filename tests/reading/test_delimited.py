@@ -8,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.reading import delimited, grids, read_answers, read_tiers, table
+from hetldp_bounds.reading import delimited, grids
+from hetldp_bounds.reading.answers import read_answers
+from hetldp_bounds.reading.tiers import read_tiers
 
 GOOD = ["1", "0", "0.12345678901", "2.5000000001", "1e-3", "inf", '"1"', " 1"]
 ODD = ["", " ", "0,5", "1,000", "1.250", "-1", "-0", "nan", "1_0", "1 2", "."]
@@ -45,7 +47,10 @@ def test_shortcuts_agree(save, data, header, separator, block, decimal, ignore_r
     path = save("\n".join(map(separator.join, rows)))
     reader = read_answers if "report" in header else read_tiers
     options = {"decimal": decimal, "ignore_rows": ignore_rows}
-    with mock.patch.object(grids, "CHUNK_ROWS", block), mock.patch.object(table, "_MANY", 0):
+    with (
+        mock.patch.object(grids, "CHUNK_ROWS", block),
+        mock.patch("hetldp_bounds.reading.rows._MANY", 0),
+    ):
         fast = outcome(reader, path, **options)
     assert fast == outcome(reader, path, **options)
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.reading import grids, read_answers
+from hetldp_bounds.reading import grids
+from hetldp_bounds.reading.answers import read_answers
 from tests.common import with_flags
 
 from .cases import CLEAN, REFUSED, people, read, users

@@ -8,7 +8,7 @@ import json
 import pandas as pd
 import pytest
 
-from hetldp_bounds.reading import read_answers
+from hetldp_bounds.reading.answers import read_answers
 from tests.common import refused
 
 from .cases import people, read

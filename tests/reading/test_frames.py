@@ -7,7 +7,8 @@ import pyreadstat
 import pytest
 
 import hetldp_bounds as hb
-from hetldp_bounds.reading import read_answers, sources
+from hetldp_bounds.reading import sources
+from hetldp_bounds.reading.answers import read_answers
 from hetldp_bounds.users.privacy import as_privacy
 
 EPS = pd.Series([0.1] * 6 + [0.5] * 3 + [1], name="eps")

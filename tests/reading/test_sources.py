@@ -13,7 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.reading import is_file_argument, paths, read_tiers
+from hetldp_bounds.reading import paths
+from hetldp_bounds.reading.paths import is_file_argument
+from hetldp_bounds.reading.tiers import read_tiers
 from tests.common import refused
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hetldp_bounds.reading import read_tiers
+from hetldp_bounds.reading.tiers import read_tiers
 from tests.common import refused
 
 EPS, COUNTS = [0.1, 1.25], [6000, 12]

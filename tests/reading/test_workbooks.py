@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.reading import read_answers, read_tiers, workbooks
+from hetldp_bounds.reading import workbooks
+from hetldp_bounds.reading.answers import read_answers
+from hetldp_bounds.reading.tiers import read_tiers
 
 from .test_sources import xlsx, zipped
 
@@ -89,6 +91,19 @@ def test_merged_cells_are_filled(tmp_path):
     book.save(path)
     with pytest.raises(InputError, match=r"row 3, column 'n'.*merged"):
         read_answers(path, by="site")
+
+
+@pytest.mark.parametrize("ranges", [("C1:C2", "C4:C5"), ("C4:C5", "C1:C2")])
+def test_a_merged_count_is_refused_below_a_merged_title_too(save, ranges):
+    rows = [["Wave 2", "", "draft"], [], ["site", "eps", "n"], ["a", 1, 70], ["b", 2]]
+    with zipfile.ZipFile(io.BytesIO(xlsx(Data=rows))) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    merged = "".join(f'<mergeCell ref="{cells}"/>' for cells in ranges)
+    sheet, end = "xl/worksheets/sheet2.xml", "</sheetData>"
+    parts[sheet] = parts[sheet].replace(end, f"{end}<mergeCells>{merged}</mergeCells>")
+    with pytest.raises(InputError, match=r"row 5, column 'n'.*merged"):
+        read_tiers(path := save(zipped(parts)))
+    assert read_tiers(path, ignore_rows=5).amounts.tolist() == [70]
 
 
 @pytest.mark.parametrize(

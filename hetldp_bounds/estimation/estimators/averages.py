@@ -4,28 +4,26 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.core.limits import LEAST_EPS
 from hetldp_bounds.core.roots import edge
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.estimation import misfits
 from hetldp_bounds.estimation.belts import BAND
 from hetldp_bounds.estimation.estimators.base import Estimator
 from hetldp_bounds.estimation.guarantee import least_error, proved_error, users_of
-from hetldp_bounds.estimation.one_sample import bins_of, within_range
+from hetldp_bounds.estimation.one_sample import bins_of, shown_tiers, within_range
 from hetldp_bounds.estimation.protocol import Protocol
-from hetldp_bounds.estimation.records import Agreement, ErrorBound, Interval, Item, TierEstimate
+from hetldp_bounds.estimation.records import Agreement, ErrorBound, Interval, Item
 from hetldp_bounds.estimation.results import Estimate, of_one_value
 from hetldp_bounds.mechanisms import MechanismError
 from hetldp_bounds.planning.building import Setup
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.users.privacy import Privacy
 
 # The relative error of a sum of floats, generously.
@@ -73,7 +71,7 @@ class Averaging(Estimator):
 
     def refuse_impossible(self, protocol: Protocol, answers: Answers, level: float) -> None:
         """Refuse a mean that lies too far outside the possible ones, in a tier or in all."""
-        answers = answers.rows(slice(int(np.searchsorted(answers.eps, LEAST_EPS)), None))
+        answers = answers.informative
         weights, users = _run(protocol.weighted("optimal"), answers).weights, answers.users_in()
         starts = bins_of(answers, 1)
         parts = [slice(None), *map(slice, starts, [*starts[1:], None])][: 2 * len(starts) - 1]
@@ -102,7 +100,7 @@ class Averaging(Estimator):
 
     def agreement(self, protocol: Protocol, answers: Answers) -> Agreement:
         """If the tiers agree, the two ways of weighting them have the same mean."""
-        answers = answers.rows(slice(int(np.searchsorted(answers.eps, LEAST_EPS)), None))
+        answers = answers.informative
         users = answers.users_in()
         contrast = _run(protocol.weighted("optimal"), answers).weights - 1 / users.sum()
         gap = float(np.linalg.norm(contrast @ answers.counts))
@@ -161,7 +159,12 @@ def banded(
     reach = error.value + _ROUNDING * (weights @ np.abs(answers.counts) + np.abs(limits).max())
     ends = mean.values - reach, mean.values + reach
     low, high = within_range(mean.values, ends, np.minimum(mean.standard_errors, reach), limits)
-    tiers, own = _tiers(answers, weights)
+    starts, told, each = bins_of(answers, 1), answers.informative, weights[answers.silent :]
+    shares = np.add.reduceat(each * told.users_in(), starts)
+    totals = np.add.reduceat(each[:, None] * told.counts, starts)
+    by_tier = (totals / np.where(shares > 0, shares, 1)[:, None]).astype(object)
+    by_tier[shares == 0] = None
+    own = ((None,) * bool(answers.silent) + tuple(row) for row in by_tier.T.tolist())
     names, n = answers.items or (None,), int(answers.users_in().sum())
     intervals = (Interval(*pair, BAND) for pair in zip(low, high, strict=True))
     items = list(map(Item, names, repeat(n), *(each.tolist() for each in mean), intervals, own))
@@ -170,26 +173,8 @@ def banded(
         source=answers.source,
         n=n,
         missing=answers.missing,
-        tiers=tuple(tiers),
+        tiers=tuple(shown_tiers(answers, starts, shares)),
         error=replace(error, planned=error.planned if protocol.has_planned_weights else None),
         settings=protocol.settings.not_default(),
     )
     return replace(whole, items=tuple(items)) if answers.items else of_one_value(whole, items[0])
-
-
-def _tiers(
-    answers: Answers, weights: Array
-) -> tuple[list[TierEstimate], Iterator[tuple[Any, ...]]]:
-    """Return the tiers to show, and each coordinate's estimates by tier."""
-    eps, users = answers.eps, answers.users_in()
-    starts = np.union1d([0], np.searchsorted(eps, LEAST_EPS) + bins_of(answers, 1))
-    shares, sizes = (np.add.reduceat(each, starts) for each in (weights * users, users))
-    totals = np.add.reduceat(weights[:, None] * answers.counts, starts)
-    columns = eps[starts], eps[np.append(starts[1:], len(eps)) - 1], sizes, shares
-    tiers = [
-        TierEstimate(least, top, count, None, share)
-        for least, top, count, share in zip(*(part.tolist() for part in columns), strict=True)
-    ]
-    own = (totals / np.where(shares > 0, shares, 1)[:, None]).astype(object)
-    own[shares == 0] = None
-    return tiers, map(tuple, own.T.tolist())

@@ -7,12 +7,12 @@ from importlib import import_module
 from typing import Any
 
 from hetldp_bounds.channels.base import Channel
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.records import NOT_TESTED, Agreement
 from hetldp_bounds.estimation.results import Estimate
-from hetldp_bounds.reading import Answers
 
 # The options that only a table of one answer a user, or of their counts, has a use for.
 _FOR_ANSWERS = ("by", "weight_column", "yes", "no")

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.limits import LEAST_EPS
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.estimation import misfits
 from hetldp_bounds.estimation.estimators.averages import Averaging
 from hetldp_bounds.estimation.estimators.base import options_for_sums
 from hetldp_bounds.estimation.protocol import Protocol
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.reading.sums import NUMBERS, read_sums
 from hetldp_bounds.theorems.mean.laplace_sharp import log_miss_for_weights
 

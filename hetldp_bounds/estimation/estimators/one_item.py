@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.estimation.estimators.supports import Supports
 from hetldp_bounds.estimation.protocol import Protocol
-from hetldp_bounds.reading import Answers, read_answers
+from hetldp_bounds.reading.answers import read_answers
 
 
 class OneItem(Supports):

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.estimation import belts, misfits
 from hetldp_bounds.estimation.estimators.supports import Supports
 from hetldp_bounds.estimation.guarantee import users_of
@@ -15,7 +16,6 @@ from hetldp_bounds.estimation.piecewise import PiecewiseStudy
 from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.records import Agreement, ErrorBound
 from hetldp_bounds.estimation.results import Estimate
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.theorems.histogram.jl_upper import joint_error
 
 

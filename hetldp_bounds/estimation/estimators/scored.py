@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.binomial import log_tail
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.matrix import ChannelMatrix
@@ -21,7 +22,7 @@ from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.results import Estimate
 from hetldp_bounds.planning.building import Setup
 from hetldp_bounds.planning.given import running
-from hetldp_bounds.reading import Answers, read_answers
+from hetldp_bounds.reading.answers import read_answers
 
 
 class Scored(Estimator):

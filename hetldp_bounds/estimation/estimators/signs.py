@@ -10,6 +10,7 @@ import numpy as np
 
 from hetldp_bounds.channels import rr
 from hetldp_bounds.channels.rota import Forms
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.limits import LEAST_EPS
@@ -24,7 +25,6 @@ from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.records import NOT_TESTED, Agreement, Item, TierEstimate
 from hetldp_bounds.estimation.results import Estimate
 from hetldp_bounds.estimation.study import Study
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.reading.sums import SIGNS, read_sums
 from hetldp_bounds.users.privacy import Privacy
 

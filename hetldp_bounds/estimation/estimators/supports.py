@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hetldp_bounds.channels.items import ItemChannel
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.limits import LEAST_EPS
@@ -18,7 +19,6 @@ from hetldp_bounds.estimation.one_sample import agreements, figures, ordinary_en
 from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.records import Agreement
 from hetldp_bounds.estimation.results import Estimate
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.reading.sums import SUPPORTS, read_sums
 
 

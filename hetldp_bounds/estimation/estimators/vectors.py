@@ -8,14 +8,13 @@ from typing import Any, cast
 import numpy as np
 
 from hetldp_bounds.channels.caps import CapChannel
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.core.limits import LEAST_EPS
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.estimation.estimators.averages import Averaging
 from hetldp_bounds.estimation.estimators.base import options_for_sums, stated_size
 from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.results import Estimate
-from hetldp_bounds.reading import Answers
 from hetldp_bounds.reading.sums import VECTORS, read_sums
 from hetldp_bounds.theorems.vector.sphere_upper import log_miss_for_weights
 
@@ -34,7 +33,7 @@ class Vectors(Averaging):
                 f"{stated_size(protocol)} {question.dim:,}, but the sums have {named:,} coordinates"
             )
         protocol = replace(protocol, question=replace(question, dim=named))
-        _check_lengths(protocol, answers.rows(answers.eps >= LEAST_EPS))
+        _check_lengths(protocol, answers.informative)
         return protocol, answers
 
     def biased(self, protocol: Protocol, answers: Answers, usual: Estimate) -> list[float]:

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from hetldp_bounds.channels.rr_settings import ResponseSettings
-from hetldp_bounds.core.limits import LEAST_EPS
+from hetldp_bounds.core.answers import Answers
 from hetldp_bounds.estimation import belts, misfits
 from hetldp_bounds.estimation.estimators.base import Estimator
 from hetldp_bounds.estimation.guarantee import users_of
@@ -16,7 +16,7 @@ from hetldp_bounds.estimation.one_sample import agreements, figures, ordinary_en
 from hetldp_bounds.estimation.protocol import Protocol
 from hetldp_bounds.estimation.records import Agreement
 from hetldp_bounds.estimation.results import Estimate
-from hetldp_bounds.reading import Answers, read_answers
+from hetldp_bounds.reading.answers import read_answers
 
 
 class YesOrNo(Estimator):
@@ -48,7 +48,7 @@ class YesOrNo(Estimator):
             assert settings.shrink is not None and settings.towards is not None
             point = least + (most - least) * settings.towards
             return [point + settings.shrink * (usual.estimate - point)]
-        tiers, rows = users_of(answers).sample, answers.rows(answers.eps >= LEAST_EPS)
+        tiers, rows = users_of(answers).sample, answers.informative
         assert tiers.counts is not None
         rule = settings.rule(tiers.coins, tiers.counts)
         # Each row is of the tier that has its two chances.

@@ -1,0 +1,182 @@
+"""From the cells of a table to a frame of values, a chunk at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.sample import Array
+from hetldp_bounds.reading.cells import MAX_USERS, UNCALCULATED, as_text, label_key
+from hetldp_bounds.reading.table import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+# A column with more different numbers than this in its first rows is converted in bulk.
+_MANY = 100
+# Some rows: the cells of each column in use, and under ROW the rows' numbers.
+Cells = dict[int, Array]
+ROW = -1
+
+
+class Field(NamedTuple):
+    """How the cells of a column become values. NaN stands for a missing one.
+
+    Attributes
+    ----------
+    column : int or None
+        With None, every row has the value of a blank cell.
+    is_plain : callable or None
+        Given cells that came as numbers, it says which of them `parse` would leave as they are.
+    is_amount : bool
+        Whether the rows' values are added up, so that a merged cell would count twice.
+    if_known : bool
+        Whether it is read only in the rows that lack no value of an earlier field.
+    """
+
+    column: int | None
+    parse: Callable[[str], Any]
+    dtype: DTypeLike = float
+    is_plain: Callable[[Array], Array] | None = None
+    is_amount: bool = False
+    if_known: bool = False
+
+
+class Limit(NamedTuple):
+    """The most rows that a kind of table may have, and the end of the sentence that says so."""
+
+    rows: int
+    words: str
+
+
+Fields = Mapping[str, Field]
+
+
+def counts_in(table: Table, column: int) -> Field:
+    """Return the field of a column of whole numbers."""
+    table.numeric.add(column)
+    return Field(column, lambda cell: table.notation.count(cell), np.int64, is_amount=True)
+
+
+def check_users(table: Table, users: float) -> None:
+    """Refuse a table with no users, or with too many to sum."""
+    if not users:
+        raise InputError(f"{table.name}: there are no users, as every count is 0")
+    if users > MAX_USERS:
+        raise InputError(f"{table.name}: the counts sum to over {MAX_USERS:.0e}, the limit")
+
+
+def read_rows(table: Table, fields: Fields, most: Limit | None = None) -> DataFrame:
+    """Return a frame with a column for each field, and the rows' numbers as its index."""
+    import pandas as pd
+
+    columns = {field.column: field for field in fields.values() if field.column is not None}
+    numeric = {i for i, f in columns.items() if f.is_plain and len(set(table.sample[i])) > _MANY}
+    numeric -= {field.column for field in fields.values() if not field.is_plain}
+    parts: dict[Any, list[Array]] = {name: [] for name in (ROW, *fields)}
+    for cells in chunks(table, columns, numeric):
+        parts[ROW].append(cells[ROW])
+        if most and sum(map(len, parts[ROW])) > most.rows:
+            raise InputError(f"{table.name}: there are over {most.rows:,} {most.words}")
+        known = np.ones(len(cells[ROW]), bool)
+        for name, field in fields.items():
+            if field.if_known:
+                values = np.full(len(known), np.nan)
+                values[known] = _values(table, _where(cells, known), field)
+            else:
+                values = _values(table, cells, field)
+            known &= ~pd.isna(values)
+            parts[name].append(values)
+    rows = pd.Index(np.concatenate(parts.pop(ROW)))
+    whole = ((name, np.concatenate(parts.pop(name))) for name in fields)
+    series = {name: pd.Series(values, rows, values.dtype, copy=False) for name, values in whole}
+    return pd.DataFrame(series, copy=False)
+
+
+def _values(table: Table, cells: Cells, field: Field) -> Array:
+    """Return the value of each row. Each different cell is parsed once."""
+    import pandas as pd
+
+    if field.column is None:
+        return np.full(len(cells[ROW]), field.parse(""), field.dtype)
+    merged = table.grid.merged.get(field.column, []) if field.is_amount else []
+    for row in np.intersect1d(merged, cells[ROW])[:1] if merged else ():
+        problem = ": a number that is merged across rows would count twice"
+        raise table.fault(row, field.column, problem)
+    column = cells[field.column]
+    if field.is_plain and column.dtype.kind in "iuf":
+        values, others = np.empty(len(column), field.dtype), ~field.is_plain(column)
+        values[~others] = column[~others]
+        values[others] = _values(table, _where(cells, others), field._replace(is_plain=None))
+        return values
+    codes, distinct = pd.factorize(column, use_na_sentinel=False)
+    parsed = []
+    try:
+        for cell in map(as_text, distinct.tolist()):
+            if cell == UNCALCULATED:
+                raise InputError(": the formula was never calculated; recalculate the workbook")
+            parsed.append(field.parse(cell))
+    except InputError as error:
+        row = cells[ROW][codes == len(parsed)][0]
+        raise table.fault(row, field.column, error.problem) from None
+    return np.fromiter(parsed, field.dtype, len(parsed))[codes]
+
+
+def _where(cells: Cells, wanted: Array) -> Cells:
+    return cells if wanted.all() else {index: column[wanted] for index, column in cells.items()}
+
+
+def chunks(
+    table: Table, columns: Collection[int], numeric: Collection[int] = ()
+) -> Iterator[Cells]:
+    """Yield the cells of the rows of data. Those of the `numeric` columns may come as numbers."""
+    as_written = {*table.only, *(index for twin in table.twins for index in twin[:2])}
+    layout = {*columns, *as_written}, set(numeric) - as_written, table.notation.mark or "."
+    row, is_empty = table.first_row, True
+    unseen = {(index, key) for index, values in table.only.items() for key in values}
+    for chunk in table.grid.chunks(table.header.start, len(table.names), *layout):
+        rows = np.arange(row, row := row + len(chunk.blank), dtype=np.int32)
+        asked = np.ones(len(rows), bool)
+        for span in table.options.ignored_rows:
+            asked[slice(*rows.searchsorted([span.start, span.stop]))] = False
+        for long_row in rows[chunk.too_long & asked][:1]:
+            raise table.fault(long_row, None, ": the row has more cells than the header")
+        table.blank_rows += int(np.count_nonzero(asked & chunk.blank))
+        cells = _where({ROW: rows, **chunk.columns}, asked & ~chunk.blank)
+        kept = np.ones(len(cells[ROW]), bool)
+        for index, values in table.only.items():
+            keys = _values(table, cells, Field(index, label_key, object))
+            unseen -= {(index, key) for key in set(keys)}
+            kept &= np.isin(keys, np.array(list(values), object))
+        table.other_rows += int(np.count_nonzero(~kept))
+        if kept.any():
+            is_empty, cells = False, _where(cells, kept)
+            _compare_twins(table, cells)
+            yield cells
+    for index, key in sorted(unseen)[:1]:
+        raise InputError(
+            f"{table.name}: ‹only› asks for {quoted(table.only[index][key])}, but no row of "
+            f"{table.describe(index)} has it; it has "
+            + ", ".join(map(quoted, list(dict.fromkeys(table.sample[index]))[:6]))
+        )
+    if is_empty:
+        cause = " that meet every ‹only›" if table.only else ""
+        raise InputError(f"{table.name}: there are no rows of data{cause}")
+
+
+def _compare_twins(table: Table, cells: Cells) -> None:
+    for first, second, role, flag in table.twins:
+        one, other = (_values(table, cells, Field(i, label_key, object)) for i in (first, second))
+        picks = [table.flag(flag, index) for index in (first, second)]
+        if flag == "‹ignore_column›":
+            picks.reverse()
+        for row in cells[ROW][one != other][:1]:
+            raise table.doubt(
+                f"{table.describe(first)} and {table.describe(second)} may each hold the {role}, "
+                f"and they differ in row {row}",
+                {"the first does": picks[0], "the second does": picks[1]},
+            )
