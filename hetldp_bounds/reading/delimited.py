@@ -56,7 +56,7 @@ class TextGrid(Grid):
     def __init__(
         self, text: IO[str], name: str, separator: str, lines: int, has_escapes: bool
     ) -> None:
-        self._text, self._name, self._lines, self.separator = text, name, lines, separator
+        self._text, self._name, self.size, self.separator = text, name, lines, separator
         self._dialect: dict[str, Any] = {"delimiter": separator, "skipinitialspace": True}
         self.merged, self.notes, self.head = {}, [], []
         # R writes \" inside quotes. Other programs write "", and a backslash is then text.
@@ -122,7 +122,7 @@ class TextGrid(Grid):
                 ) from None
             raise self._unclosed(self._broken_row()) from None
         # A stray quotation mark swallows the rows below it, so cells of several lines are checked.
-        if records < self._lines and (row := self._broken_row()):
+        if records < self.size and (row := self._broken_row()):
             raise self._unclosed(row)
 
 

@@ -43,6 +43,8 @@ class Grid:
     ----------
     head : list of list of str
         The first records, as text.
+    size : int
+        The most rows that there can be below any names.
     has_names : bool
         Whether the first record is known to name the columns. It is then row 0, and else row 1.
     sheet, separator : str
@@ -60,6 +62,7 @@ class Grid:
 
     def __init__(self, columns: Sequence[Any], names: Sequence[str] | None = None) -> None:
         self._columns, self._names, self.has_names = columns, names, names is not None
+        self.size = len(columns[0]) if columns else 0
         self.merged: dict[int, list[int]] = {}
         self.notes: list[str] = []
         self.head = list(islice(self.records(), HEAD_ROWS))
@@ -68,7 +71,7 @@ class Grid:
         """Yield every record as text, the header's among them."""
         if self._names is not None:
             yield list(self._names)
-        for start in range(0, len(self._columns[0]) if self._columns else 0, HEAD_ROWS):
+        for start in range(0, self.size, HEAD_ROWS):
             pieces = (_cells(column[start : start + HEAD_ROWS]) for column in self._columns)
             for record in zip(*(piece.tolist() for piece in pieces), strict=True):
                 yield list(map(as_text, record))
@@ -80,9 +83,8 @@ class Grid:
 
         Text in the `numeric` columns may be converted in bulk, with this decimal mark.
         """
-        rows = len(self._columns[0])
-        for first in range(start - self.has_names, rows, CHUNK_ROWS):
-            span = slice(first, min(first + CHUNK_ROWS, rows))
+        for first in range(start - self.has_names, self.size, CHUNK_ROWS):
+            span = slice(first, min(first + CHUNK_ROWS, self.size))
             blank = np.full(span.stop - first, bool(self.sheet))
             for column in self._columns if self.sheet else ():
                 blank &= column[span] == ""

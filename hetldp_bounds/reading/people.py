@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError
+from hetldp_bounds.core.grouping import distinct
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.words import counted
 from hetldp_bounds.reading import names, totals
@@ -36,7 +37,7 @@ def read_people(table: Table, fields: Fields) -> tuple[DataFrame, str | None]:
     for index in columns:
         ids = rows.pop(f"id {index}")
         used = rows["eps"].notna() & (ids != _NO_ID)
-        if np.diff(np.sort(ids.to_numpy()[used])).all():
+        if not used.any() or len(distinct(ids.to_numpy()[used])) == used.sum():
             continue
         people = rows.loc[used, groups].assign(id=ids)
         later = people.index[people.duplicated()]

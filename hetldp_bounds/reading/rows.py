@@ -77,23 +77,23 @@ def read_rows(table: Table, fields: Fields, most: Limit | None = None) -> DataFr
     columns = {field.column: field for field in fields.values() if field.column is not None}
     numeric = {i for i, f in columns.items() if f.is_plain and len(set(table.sample[i])) > _MANY}
     numeric -= {field.column for field in fields.values() if not field.is_plain}
-    parts: dict[Any, list[Array]] = {name: [] for name in (ROW, *fields)}
+    size, end = min(table.grid.size, most.rows) if most else table.grid.size, 0
+    rows = np.empty(size, np.int32)
+    whole = {name: np.empty(size, field.dtype) for name, field in fields.items()}
     for cells in chunks(table, columns, numeric):
-        parts[ROW].append(cells[ROW])
-        if most and sum(map(len, parts[ROW])) > most.rows:
+        span = slice(end, end := end + len(cells[ROW]))
+        if most and end > most.rows:
             raise InputError(f"{table.name}: there are over {most.rows:,} {most.words}")
-        known = np.ones(len(cells[ROW]), bool)
+        rows[span], known = cells[ROW], np.ones(len(cells[ROW]), bool)
         for name, field in fields.items():
+            values = whole[name][span]
             if field.if_known:
-                values = np.full(len(known), np.nan)
-                values[known] = _values(table, _where(cells, known), field)
+                values[~known], values[known] = np.nan, _values(table, _where(cells, known), field)
             else:
-                values = _values(table, cells, field)
+                values[:] = _values(table, cells, field)
             known &= ~pd.isna(values)
-            parts[name].append(values)
-    rows = pd.Index(np.concatenate(parts.pop(ROW)))
-    whole = ((name, np.concatenate(parts.pop(name))) for name in fields)
-    series = {name: pd.Series(values, rows, values.dtype, copy=False) for name, values in whole}
+    index = pd.Index(rows[:end], copy=False)
+    series = {name: pd.Series(x[:end], index, x.dtype, copy=False) for name, x in whole.items()}
     return pd.DataFrame(series, copy=False)
 
 
