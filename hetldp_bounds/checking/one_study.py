@@ -7,12 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hetldp_bounds.checking.as_bounds import as_bounds, read_claims
-from hetldp_bounds.checking.brackets import (
-    OTHER_SIDE,
-    Bracket,
-    Referees,
-    lenient,
-)
+from hetldp_bounds.checking.brackets import OTHER_SIDE, Bracket, Referees, lenient
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.words import rounded
 from hetldp_bounds.options.checking import WithClaims

@@ -19,7 +19,7 @@ from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Sample
 from hetldp_bounds.core.words import as_markdown
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.definitions import Definition
+from hetldp_bounds.statements.definitions import Definition, Definitions
 from hetldp_bounds.users.privacy import as_privacy
 
 if TYPE_CHECKING:
@@ -315,6 +315,37 @@ class Derivation:
         )
         lines = self.lines("=")[bool(steps) :]
         return "\n\n".join([*steps, *(f"$${latex(line)}$$" for line in lines), *needs])
+
+
+class Proof(Definitions):
+    """Collects the symbols of one statement and the steps that lead to it.
+
+    >>> let = Proof()
+    >>> v = let("v", "the estimate's largest variance", 1 / sym.T)
+    >>> let.step("The users are independent.", v)
+    >>> let.conclude("By Chebyshev's inequality,", no.at_most(no.miss, v / sym.t**2))
+    The users are independent.
+        Eq(v, 1/T)
+    By Chebyshev's inequality,
+        P_miss <= v/t**2
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._steps: list[Step] = []
+
+    def step(self, text: str, shown: Any) -> None:
+        """Add a step. It shows a relation; or for a symbol, the line that defines it."""
+        self._steps.append(Step(text, shown if shown.is_Relational else self.equation(shown)))
+
+    def derivation(self, expression: Any, **fields: Any) -> Derivation:
+        """Return the Derivation of `expression` by the steps so far, with any other `fields`."""
+        return Derivation(expression, tuple(self._steps), where=self, **fields)
+
+    def conclude(self, text: str, statement: Any, **fields: Any) -> Derivation:
+        """Return the Derivation whose last step shows its `statement`."""
+        self.step(text, statement)
+        return self.derivation(statement, **fields)
 
 
 def _in_numpy(term: Any) -> tuple[list[Any], Callable[[Any, Any], Any]]:

@@ -10,8 +10,7 @@ import sympy as sp
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import at_most
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import r
@@ -33,14 +32,14 @@ def blind(task: str, half_width: Any, answer: str) -> Bound:
     """Return the bound for a fixed `answer`, whose error is at most `half_width`."""
 
     def derive() -> Derivation:
-        let = Definitions()
+        let = Proof()
         error, general = let("Z", "the error of that answer"), None
         if half_width.is_number:
             meaning = f"half the width of the possible values: {half_width}, unless they are fewer"
             general = let("h", meaning)
         text = f"Answer {answer}. Every larger t is then met."
-        step = Step(text, at_most(abs(error), half_width))
-        return Derivation(half_width, (step,), where=let, general=general)
+        let.step(text, at_most(abs(error), half_width))
+        return let.derivation(half_width, general=general)
 
     return Bound(
         name=f"{task}_blind",

@@ -20,8 +20,7 @@ from hetldp_bounds.core.keywords import public
 from hetldp_bounds.core.least_information import least_information
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step, compiled, over_users
+from hetldp_bounds.statements.derivation import Derivation, Proof, compiled, over_users
 from hetldp_bounds.symbols import beta, eps, t
 from hetldp_bounds.tools.laws import Law, grid, rounded_up
 from hetldp_bounds.tools.models import Model, check_constant, checked_model
@@ -69,7 +68,7 @@ def van_trees(
     if not constants:
         information(1.0)  # A model that is not regular is refused now.
 
-    let, reports = Definitions(), no.named("I_reports")
+    let, reports = Proof(), no.named("I_reports")
     s = let("s", "the score of one user's value")
     up = let("g_hi", "the most that a report's score can be")
     down = let("g_lo", "the most that it can be below 0")
@@ -79,35 +78,32 @@ def van_trees(
     term = implemented_function("information", information)(eps, *constants)
     spread = 4 * sp.pi**2 / (ends[1] - ends[0]) ** 2 if ends else sp.S.Zero
     error = sp.sqrt(least / (reports + spread))
-    steps = (
-        Step(
-            "A report's score is the mean, given the report, of the score of the user's value"
-            + (", which for each outcome is" if family.outcomes else ", which is"),
-            no.equal(s, family.score),
-        ),
-        Step(
-            "So an ε-LDP report's score lies from −g_lo to g_hi, where g_hi solves this equation, "
-            "and g_lo solves it for −s.",
-            no.equal((sp.exp(eps) - 1) * no.Mean(no.most(0, s - up)), up),
-        ),
-        Step(
-            "That bounds its variance, and so does the contraction of the χ² divergence.",
-            no.at_most(one, no.least(up * down, sp.tanh(eps / 2) ** 2 * no.Mean(s**2))),
-        ),
-        Step(
-            f"Take a cos² prior on the values from {ends[0]} to {ends[1]}."
-            if ends
-            else "For a location, take a cos² prior that is as wide as we like.",
-            no.equal(prior, spread),
-        ),
-        Step(
-            "information(ε, …) is the prior's mean of the bound on I_one, by quadrature, "
-            "rounded up.",
-            no.equal(reports, over_users(term)),
-        ),
-        Step(conclusion, no.at_least(t, error)),
+    let.step(
+        "A report's score is the mean, given the report, of the score of the user's value"
+        + (", which for each outcome is" if family.outcomes else ", which is"),
+        no.equal(s, family.score),
     )
-    return Derivation(error, steps, sums={reports: term}, where=let)
+    let.step(
+        "So an ε-LDP report's score lies from −g_lo to g_hi, where g_hi solves this equation, "
+        "and g_lo solves it for −s.",
+        no.equal((sp.exp(eps) - 1) * no.Mean(no.most(0, s - up)), up),
+    )
+    let.step(
+        "That bounds its variance, and so does the contraction of the χ² divergence.",
+        no.at_most(one, no.least(up * down, sp.tanh(eps / 2) ** 2 * no.Mean(s**2))),
+    )
+    let.step(
+        f"Take a cos² prior on the values from {ends[0]} to {ends[1]}."
+        if ends
+        else "For a location, take a cos² prior that is as wide as we like.",
+        no.equal(prior, spread),
+    )
+    let.step(
+        "information(ε, …) is the prior's mean of the bound on I_one, by quadrature, rounded up.",
+        no.equal(reports, over_users(term)),
+    )
+    let.step(conclusion, no.at_least(t, error))
+    return let.derivation(error, sums={reports: term})
 
 
 def _ends(model: Model, within: Any) -> tuple[Any, ...]:

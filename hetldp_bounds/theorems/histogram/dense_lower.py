@@ -16,8 +16,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.searching import climb
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import ItemLattice, Middle
 from hetldp_bounds.symbols import eps_max, t
 from hetldp_bounds.theorems.histogram.extreme_reports import step_formula, step_information
@@ -26,8 +25,8 @@ from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     CAPS,
     Lines,
     Pairs,
+    conclude_miss,
     define_lines,
-    define_miss,
     mirrored_pairs,
     sine_prior,
     supporting_lines,
@@ -130,7 +129,7 @@ def _best_parameters(case: Case, margin: Callable[[Choice], float]) -> Choice:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     items = let("D", "the number of the d items that the family uses, which is searched")
     points = let("L", "the points of each item's lattice, which is searched")
     moving, i = let("m", "how many of the items move"), let.index("i", "a place in a list")
@@ -151,17 +150,13 @@ def _derive() -> Derivation:
     spreads = let("B", "the squared distances, by slope", lines.over_pairs(lines.slope * g))
     each = no.least(step_formula(let, items, length, 0, spreads), length / rarest)
     C = let("C", "one report's part of the charge, over 4t²", each, by=no.j)
-    Q = let("Q", "the charge: the most that Σλ·V can be", 4 * t**2 * no.over_tiers(C[no.j]))
-    steps = (
-        Step(
-            "From the uniform histogram on D items, each of m items moves on a lattice of spacing "
-            "2t, against the items after it.",
-            let.equation(rarest),
-        ),
-        Step("The items are placed at random, so no channel can favour a step.", let.equation(C)),
-        *define_miss(let, lines, Q),
+    let.step(
+        "From the uniform histogram on D items, each of m items moves on a lattice of spacing "
+        "2t, against the items after it.",
+        rarest,
     )
-    return Derivation(steps[-1].statement, steps, where=let)
+    let.step("The items are placed at random, so no channel can favour a step.", C)
+    return conclude_miss(let, lines, 4 * t**2 * no.over_tiers(C[no.j]))
 
 
 BOUND = lattice_bound(

@@ -15,8 +15,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.searching import climb
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import ItemLattice
 from hetldp_bounds.symbols import d, eps_max, t
 from hetldp_bounds.theorems.histogram.extreme_reports import Extremes, define_extremes, extremes
@@ -25,8 +24,8 @@ from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     CAPS,
     Lines,
     Pairs,
+    conclude_miss,
     define_lines,
-    define_miss,
     mirrored_pairs,
     sine_prior,
     supporting_lines,
@@ -90,7 +89,7 @@ def _best_parameters(case: Case, margin: Callable[[Choice], float]) -> Choice:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     points = let("L", "the points of the item's lattice, which is searched")
     centre, reach = let("f_0", "the lattice's centre, which is searched"), (points - 1) * t
     score = 2 * t / (1 / (sp.exp(eps_max) - 1) + no.least(centre, 1 - centre) - reach)
@@ -99,18 +98,12 @@ def _derive() -> Derivation:
     each = (_information(cells, centre - reach) + _information(cells, centre + reach)) / 2
     C = let("C", "the most information of one report, over 4t²", each, by=no.j)
     charge = lines.over_pairs(lines.slope) * 4 * t**2 * no.over_tiers(C[no.j])
-    steps = (
-        Step(
-            "One item's frequency lies on a lattice of spacing 2t, and the others share the rest.",
-            let.equation(s_max),
-        ),
-        Step(
-            "The item is placed at random. A report's information is convex in its frequency.",
-            let.equation(C),
-        ),
-        *define_miss(let, lines, let("Q", "the charge: the most that Σλ·V can be", charge)),
+    let.step(
+        "One item's frequency lies on a lattice of spacing 2t, and the others share the rest.",
+        s_max,
     )
-    return Derivation(steps[-1].statement, steps, where=let)
+    let.step("The item is placed at random. A report's information is convex in its frequency.", C)
+    return conclude_miss(let, lines, charge)
 
 
 BOUND = lattice_bound(

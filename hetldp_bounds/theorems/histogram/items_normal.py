@@ -14,8 +14,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import beta, d, t
 from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_coins
@@ -40,7 +39,7 @@ def _claim(case: Case, channel: ItemChannel) -> Claim:
 
 
 def _derive(channel: ItemChannel) -> Derivation:
-    let = Definitions()
+    let = Proof()
     p, q, a = define_coins(let, channel)
     held = let("K", "the number of items that share the users evenly; the worst is searched")
     lift = p[j] - q[j]
@@ -50,7 +49,7 @@ def _derive(channel: ItemChannel) -> Derivation:
     each = no.either(beta, no.equal(d, 2), beta / held) if channel.sums_to_one else beta / held
     statement = no.equal(t, sp.sqrt(2 * v) * sp.erfcinv(each))
     text = "Let K items share the users evenly, and give each an equal share of β."
-    return Derivation(statement, (Step(text, statement),), where=let)
+    return let.conclude(text, statement)
 
 
 def bounds_for(channel: Channel) -> tuple[Bound, ...]:

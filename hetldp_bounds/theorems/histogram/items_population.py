@@ -16,8 +16,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import n, t
@@ -72,7 +71,7 @@ def _best_parameters(case: Case, channel: ItemChannel) -> Choice:
 
 
 def _derive(channel: ItemChannel) -> Derivation:
-    let = Definitions()
+    let = Proof()
     p, q = define_chances(let, channel)
     a = let("a", "the weight that makes one report unbiased", 1 / (p[j] - q[j]), by=j)
     gap = let("t_0", "the error that can be a miss", t - define_share_gap(let))
@@ -80,17 +79,16 @@ def _derive(channel: ItemChannel) -> Derivation:
         let, p, q, a, lambda _: gap, in_tier=lambda _, high: (0, no.least(1, high * n / n_j))
     )
     g, statement = define_union(let, G, channel, shifted=False)
-    steps = (
-        Step("Whole counts miss the shares, and that bias comes out of t.", let.equation(gap)),
-        Step(
-            "An item whose frequency among all the users is at most f_hi has, in one tier, at "
-            "most that frequency over the tier's share. Bound each tail on those cells.",
-            let.equation(G),
-        ),
-        Step("The item's two tails add.", let.equation(g)),
-        Step("The d frequencies sum to 1, so add the items by the highest chord of g.", statement),
+    let.step("Whole counts miss the shares, and that bias comes out of t.", gap)
+    let.step(
+        "An item whose frequency among all the users is at most f_hi has, in one tier, at "
+        "most that frequency over the tier's share. Bound each tail on those cells.",
+        G,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("The item's two tails add.", g)
+    return let.conclude(
+        "The d frequencies sum to 1, so add the items by the highest chord of g.", statement
+    )
 
 
 def bounds_for(channel: Channel) -> tuple[Bound, ...]:

@@ -20,8 +20,7 @@ from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, t
 from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_coins
@@ -166,7 +165,7 @@ def _best_parameters(case: Case, channel: ItemChannel, shifted: bool) -> Choice:
     return {**settings.chosen(), "shift_share": share}
 
 
-def define_union(let: Definitions, G: Any, channel: ItemChannel, shifted: bool) -> tuple[Any, Any]:
+def define_union(let: Proof, G: Any, channel: ItemChannel, shifted: bool) -> tuple[Any, Any]:
     """Steps 3 and 4 in sympy: return g and the statement, given the bounds G on the tails."""
     end = let.index("e", "an end of the highest chord of g, with the worse of the cells beside it")
     f = let("f", "the frequency at that end; the first is at most 1/d, the second above it", by=end)
@@ -183,27 +182,24 @@ def define_union(let: Definitions, G: Any, channel: ItemChannel, shifted: bool) 
 
 
 def _derive(channel: ItemChannel, shifted: bool) -> Derivation:
-    let = Definitions()
+    let = Proof()
     p, q, a = define_coins(let, channel)
     shift = let("delta", "the shift towards 0, which is searched") if shifted else 0
     G = define_tails(let, p, q, a, lambda sign: t + sign * shift)
     g, statement = define_union(let, G, channel, shifted)
     shifting = " The answer is max(estimate − delta, 0), so it is not t short of an f below t."
-    steps = (
-        Step(
-            "For an item of frequency f, each report is a coin that supports it with the chance "
-            "q + (p − q)f. The estimate is a weighted count of those coins.",
-            let.equation(a),
-        ),
-        Step("Tilting and Berry–Esseen bound each tail, on a cell of f.", let.equation(G)),
-        Step("The item's two tails add." + shifting * shifted, let.equation(g)),
-        Step(
-            "The d frequencies sum to 1, so the union bound is at most d times the highest chord "
-            "of g over 1/d.",
-            statement,
-        ),
+    let.step(
+        "For an item of frequency f, each report is a coin that supports it with the chance "
+        "q + (p − q)f. The estimate is a weighted count of those coins.",
+        a,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("Tilting and Berry–Esseen bound each tail, on a cell of f.", G)
+    let.step("The item's two tails add." + shifting * shifted, g)
+    return let.conclude(
+        "The d frequencies sum to 1, so the union bound is at most d times the highest chord "
+        "of g over 1/d.",
+        statement,
+    )
 
 
 def _bound(channel: ItemChannel, shifted: bool) -> Bound:

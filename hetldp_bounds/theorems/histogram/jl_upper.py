@@ -7,38 +7,34 @@ import sympy as sp
 from hetldp_bounds.channels.jl import ROWS_PER_UNIT
 from hetldp_bounds.facts import hoeffding_radius
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import at_least, at_most, equal
 from hetldp_bounds.statements.sources import paper, proof
 from hetldp_bounds.symbols import T, beta, d, m, t
 
-_ROWS = Step("Any number of rows is valid. Take", at_least(m, ROWS_PER_UNIT * T))
 
-
-def _finish(let: Definitions, error: sp.Expr, *steps: Step) -> Derivation:
+def _finish(let: Proof, error: sp.Expr) -> Derivation:
     let(m.name, "the number of rows of the projection's matrix")
-    result = error.xreplace({m: _ROWS.statement.rhs})
-    return Derivation(result, (*steps, _ROWS, Step("Then", equal(t, result))), where=let)
+    result = error.xreplace({m: ROWS_PER_UNIT * T})
+    let.step("Any number of rows is valid. Take", at_least(m, ROWS_PER_UNIT * T))
+    let.step("Then", equal(t, result))
+    return let.derivation(result)
 
 
 def _explicit() -> Derivation:
     noise, matrix = (hoeffding_radius(1 / size, beta / (2 * d)) for size in (T, m))
-    let = Definitions()
+    let = Proof()
     given = let("Z_reports", "the largest error that the reports cause, given the matrix")
     drawn = let("Z_matrix", "the largest error that the draw of the matrix causes")
-    return _finish(
-        let,
-        noise + matrix,
-        Step(
-            "Fix the matrix, and apply Hoeffding's inequality to the users at β/2d for each item.",
-            at_most(given, noise),
-        ),
-        Step(
-            "The same inequality, applied to the matrix's rows, bounds the rest.",
-            at_most(drawn, matrix),
-        ),
+    let.step(
+        "Fix the matrix, and apply Hoeffding's inequality to the users at β/2d for each item.",
+        at_most(given, noise),
     )
+    let.step(
+        "The same inequality, applied to the matrix's rows, bounds the rest.",
+        at_most(drawn, matrix),
+    )
+    return _finish(let, noise + matrix)
 
 
 def joint_error(information: Any, rows: Any, dim: Any, chance: Any) -> Any:
@@ -52,14 +48,11 @@ def _proxy(information: Any, rows: Any) -> Any:
 
 def _joint() -> Derivation:
     proxy, error = _proxy(T, m), joint_error(T, m, d, beta)
-    let = Definitions()
+    let = Proof()
     sigma = let("sigma", "the root of the variance proxy of one item's error")
-    return _finish(
-        let,
-        error,
-        Step("The variance proxies of the reports and of the matrix add.", equal(sigma**2, proxy)),
-        Step("Apply Hoeffding's inequality at β/d for each item.", equal(t, error)),
-    )
+    let.step("The variance proxies of the reports and of the matrix add.", equal(sigma**2, proxy))
+    let.step("Apply Hoeffding's inequality at β/d for each item.", equal(t, error))
+    return _finish(let, error)
 
 
 BOUNDS = (

@@ -20,8 +20,7 @@ from hetldp_bounds.core.special import discounted_half, graded_edges, lowest, no
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, n, t
 
@@ -81,7 +80,7 @@ def _claim(case: Case, log_tail: Callable[[float, float, Array, Array], Array]) 
     return Claim(miss_at_most(log_miss, case.beta, 2 * case.dim), values=values)
 
 
-def _define_variance(let: Definitions) -> tuple[Any, Any]:
+def _define_variance(let: Proof) -> tuple[Any, Any]:
     """Step 1 in sympy: return the index of an item, and the bound on its score's variance."""
     i = let.index("i", "an item")
     own = let("A", "the mean square of its score, from a user who holds it", by=i)[i]
@@ -93,7 +92,7 @@ def _define_variance(let: Definitions) -> tuple[Any, Any]:
     return i, let("V", "the largest variance of its score", f * own + (1 - f) * other - f**2, by=i)
 
 
-def _define_union(let: Definitions, i: Any, miss: Any) -> Any:
+def _define_union(let: Proof, i: Any, miss: Any) -> Any:
     """Step 5 in sympy."""
     g = let("g", "the chance that the item is missed", miss, by=i)[i]
     c = let("c", "the charge for each unit of frequency, which is searched; any c ≥ 0 is valid")
@@ -102,7 +101,7 @@ def _define_union(let: Definitions, i: Any, miss: Any) -> Any:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     i, variances = _define_variance(let)
     V, R = variances[i], let("R", "the range of its score", by=i)[i]
 
@@ -119,26 +118,23 @@ def _derive() -> Derivation:
     factor = no.either(normal, no.at_least(V, 3 * t * R), 1)
     F = let("F", "the factor that Berry–Esseen gains", factor, by=i)
     statement = no.at_most(no.miss, _define_union(let, i, 2 * no.most(wide[i] * F[i], narrow[i])))
-    steps = (
-        Step(
-            "An item's estimate is the mean of the users' scores. Bound their variance on a cell "
-            "of its frequency.",
-            let.equation(variances),
-        ),
-        Step("Bennett's inequality bounds Chernoff's bound on each tail.", let.equation(wide)),
-        Step("If the variance is V/2 or more, Berry–Esseen gains a factor.", let.equation(F)),
-        Step("Take the worse case, and add the two tails.", let.equation(sp.IndexedBase("g"))),
-        Step("Add the items, whose frequencies sum to 1.", statement),
+    let.step(
+        "An item's estimate is the mean of the users' scores. Bound their variance on a cell "
+        "of its frequency.",
+        variances,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("Bennett's inequality bounds Chernoff's bound on each tail.", wide)
+    let.step("If the variance is V/2 or more, Berry–Esseen gains a factor.", F)
+    let.step("Take the worse case, and add the two tails.", sp.IndexedBase("g"))
+    return let.conclude("Add the items, whose frequencies sum to 1.", statement)
 
 
 def _derive_normal() -> Derivation:
-    let = Definitions()
+    let = Proof()
     i, V = _define_variance(let)
     statement = no.equal(no.miss, _define_union(let, i, sp.erfc(t * sp.sqrt(n / (2 * V[i])))))
     text = "Take each item's error to be normal, and add the items."
-    return Derivation(statement, (Step(text, statement),), where=let)
+    return let.conclude(text, statement)
 
 
 _THREE = [[0.6, 0.2, 0.1, 0.1], [0.2, 0.5, 0.2, 0.1], [0.1, 0.2, 0.3, 0.4]]

@@ -15,8 +15,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import BERRY_ESSEEN, binary_divergence, lowest
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.symbols import beta, eps_max
 from hetldp_bounds.theorems.histogram.spikes import (
     Need,
@@ -103,7 +102,7 @@ def _needed(case: Case, items: int, height: float) -> Need:
     return _least_information(case.sample.eps_max, items, height, case.beta)
 
 
-def _steps(let: Definitions, family: Symbols) -> tuple[Step, ...]:
+def _steps(let: Proof, family: Symbols) -> Derivation:
     items, alpha, information = family
     gamma = let("gamma", "a threshold for the log-likelihood ratio L, which is searched")
     target = 1 - beta - sp.exp(gamma) * beta / items
@@ -131,18 +130,16 @@ def _steps(let: Definitions, family: Symbols) -> tuple[Step, ...]:
     normal = no.Phi(z) - sp.exp(gamma - V / least + V / 2) * no.Phi(z - sp.sqrt(V))
     bound = no.least(1, normal + no.berry_esseen * sp.log(high / low) / sp.sqrt(V))
     gain = let("H", "the most that a spike adds to that mean, if L's variance is at most V", bound)
-    return (
-        Step(
-            "Let L be the log-likelihood ratio of a spike to the uniform. On average over the "
-            "spikes, success needs L to pass gamma.",
-            let.equation(tau),
-        ),
-        Step("L's terms are bounded, so its variance follows its mean.", let.equation(least)),
-        Step("Berry–Esseen bounds what one spike adds.", let.equation(gain)),
-        Step(
-            "Put a line above H, and average it over the spikes. Success needs",
-            no.at_least(information, (start + (tau - gain) / slope) / most),
-        ),
+    let.step(
+        "Let L be the log-likelihood ratio of a spike to the uniform. On average over the "
+        "spikes, success needs L to pass gamma.",
+        tau,
+    )
+    let.step("L's terms are bounded, so its variance follows its mean.", least)
+    let.step("Berry–Esseen bounds what one spike adds.", gain)
+    return let.conclude(
+        "Put a line above H, and average it over the spikes. Success needs",
+        no.at_least(information, (start + (tau - gain) / slope) / most),
     )
 
 

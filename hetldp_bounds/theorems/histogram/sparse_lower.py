@@ -16,8 +16,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.searching import climb
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.hard_families import ItemLattice, Middle
 from hetldp_bounds.symbols import d, eps_max, t
 from hetldp_bounds.theorems.histogram.extreme_reports import step_formula, step_information
@@ -26,8 +25,8 @@ from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     CAPS,
     Lines,
     Pairs,
+    conclude_miss,
     define_lines,
-    define_miss,
     supporting_lines,
 )
 
@@ -93,7 +92,7 @@ def _best_parameters(case: Case, margin: Callable[[Choice], float]) -> Choice:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     sinks = let("S", "the number of items that share the mass left over, which is searched")
     p = let("p", "the chance that another item is raised to 2t, which is searched")
     most, free = let("M", "the most items that can be raised, ⌊1/2t⌋"), d - sinks
@@ -123,15 +122,11 @@ def _derive() -> Derivation:
     each = step_formula(let, d, 1 + 1 / sinks, A, B)
     C = let("C", "the most information of one report, over 4t²", each, by=no.j)
     charge = count * lines.slope.subs(lines.kind, 1) * 4 * t**2 * no.over_tiers(C[no.j])
-    steps = (
-        Step(
-            "Each item but the sinks is absent, or is raised to 2t, given that the total fits.",
-            let.equation(raised),
-        ),
-        Step("The items are placed at random, so no channel can favour a step.", let.equation(C)),
-        *define_miss(let, lines, let("Q", "the charge: the most that Σλ·V can be", charge)),
+    let.step(
+        "Each item but the sinks is absent, or is raised to 2t, given that the total fits.", raised
     )
-    return Derivation(steps[-1].statement, steps, where=let)
+    let.step("The items are placed at random, so no channel can favour a step.", C)
+    return conclude_miss(let, lines, charge)
 
 
 BOUND = lattice_bound(

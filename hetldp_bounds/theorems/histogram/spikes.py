@@ -19,8 +19,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import excess
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import NO_CHOICE, ROUNDING, Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.hard_families import Spikes
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.statements.sources import proof
@@ -89,8 +88,8 @@ def ratio_formula(level: Any, items: Any, favoured: Any) -> tuple[Any, Any]:
     return (items - favoured) * scale, favoured * scale
 
 
-def _define_family(let: Definitions) -> tuple[Symbols, tuple[Step, ...]]:
-    """Define the spikes and what the reports tell of them. Return steps 1 and 2 as well."""
+def _define_family(let: Proof) -> Symbols:
+    """Define the spikes and what the reports tell of them, and add steps 1 and 2."""
     items = let("m", "the number of the d items that the family uses, which is searched")
     alpha = let("alpha", "the height of a spike", 2 * t * items / (items - 1))
     fewest = let("k_lo", "the fewest items that a report favours, in the worst cell of that", by=j)
@@ -105,29 +104,24 @@ def _define_family(let: Definitions) -> tuple[Symbols, tuple[Step, ...]]:
     meaning = "the most KL divergence of one report from a spike to the uniform, on average"
     each = let("C", meaning, mean / (up + down), by=j)
     information = let("I", "that of all the reports", over_tiers(each[j]))
-    steps = (
-        Step(
-            "Take the uniform distribution on m items, and for each item the spike that moves the "
-            "share alpha of the mass to it. No estimate is less than t from two of them.",
-            let.equation(alpha),
-        ),
-        Step(
-            "A report tells most when it favours some k items by the whole factor e^ε.",
-            let.equation(each),
-        ),
+    let.step(
+        "Take the uniform distribution on m items, and for each item the spike that moves the "
+        "share alpha of the mass to it. No estimate is less than t from two of them.",
+        alpha,
     )
-    return Symbols(items, alpha, information), steps
+    let.step("A report tells most when it favours some k items by the whole factor e^ε.", each)
+    return Symbols(items, alpha, information)
 
 
 def spike_bound(
     name: str,
     title: str,
     needed: Callable[[Case, int, float], Need],
-    steps: Callable[[Definitions, Symbols], tuple[Step, ...]],
+    steps: Callable[[Proof, Symbols], Derivation],
 ) -> Bound:
     """Return the bound that the users' information must reach ``needed(case, items, α)``.
 
-    `steps` returns the steps that follow those of the family. The last is the statement.
+    `steps` adds the steps that follow those of the family, and returns the Derivation.
     """
 
     def judge(case: Case, choice: Choice) -> Claim:
@@ -150,10 +144,8 @@ def spike_bound(
         return max(({"items": items} for items in grid[::-1]), key=lambda c: judge(case, c).margin)
 
     def derive() -> Derivation:
-        let = Definitions()
-        symbols, first = _define_family(let)
-        last = steps(let, symbols)
-        return Derivation(last[-1].statement, (*first, *last), where=let)
+        let = Proof()
+        return steps(let, _define_family(let))
 
     return Bound(
         name=name,

@@ -3,11 +3,7 @@
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.reductions import Embedding, reduced
-from hetldp_bounds.theorems.mean import (
-    chain_lattice,
-    chain_lower,
-    population_lower,
-)
+from hetldp_bounds.theorems.mean import chain_lattice, chain_lower, population_lower
 
 _PAIR = Embedding(
     "histogram",

@@ -2,7 +2,7 @@
 
 The proof is in docs/proofs/first_wrong_item.md, whose steps are named here. A bound that uses the
 lemma lists its `Pairs`, calls `supporting_lines`, bounds Σ number·slope·V for every protocol, and
-passes that to `miss_margin`. Its statement does the same with `define_lines` and `define_miss`.
+passes that to `miss_margin`. Its statement does the same with `define_lines` and `conclude_miss`.
 """
 
 from __future__ import annotations
@@ -18,8 +18,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import BERRY_ESSEEN
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import ROUNDING
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 
 # The upper edges of the cells of V, as multiples of its expected value. They are narrowest there.
 _BELOW, _ABOVE = np.linspace(1, 0, 110)[1:] ** 2.2, np.linspace(0, 1, 60)[1:] ** 2.6
@@ -213,7 +212,7 @@ class LineSymbols(NamedTuple):
         return sp.Sum(self.number * term, (self.kind, 1, self.kinds))
 
 
-def define_lines(let: Definitions, score: Any) -> LineSymbols:
+def define_lines(let: Proof, score: Any) -> LineSymbols:
     """Define steps 2 to 4 in sympy, for pairs that share one `score`. See `line_values`."""
     r, kinds = let.index("k", "a kind of pair"), let("K", "the number of kinds")
 
@@ -245,19 +244,18 @@ def define_lines(let: Definitions, score: Any) -> LineSymbols:
     )
 
 
-def define_miss(let: Definitions, lines: LineSymbols, charge: Any) -> tuple[Step, ...]:
-    """Return the lemma's steps, given the `charge`. The last is the statement."""
-    gain = lines.over_pairs(lines.intercept) - charge
-    return (
-        Step(
-            "Given the public coins, a pair is the first wrong estimand with a chance above a line "
-            "in V, the information that the reports hold on its step.",
-            let.equation(lines.intercept),
-        ),
-        Step(
-            "Only one estimand is the first to be wrong, so the pairs' chances add.",
-            no.at_least(no.miss, gain / (1 + lines.over_pairs(lines.cap))),
-        ),
+def conclude_miss(let: Proof, lines: LineSymbols, charge: Any) -> Derivation:
+    """Finish a proof with the lemma's steps, given the formula of the `charge`."""
+    Q = let("Q", "the charge: the most that Σλ·V can be", charge)
+    let.step(
+        "Given the public coins, a pair is the first wrong estimand with a chance above a line "
+        "in V, the information that the reports hold on its step.",
+        lines.intercept,
+    )
+    least = (lines.over_pairs(lines.intercept) - Q) / (1 + lines.over_pairs(lines.cap))
+    return let.conclude(
+        "Only one estimand is the first to be wrong, so the pairs' chances add.",
+        no.at_least(no.miss, least),
     )
 
 

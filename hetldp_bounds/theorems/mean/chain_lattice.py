@@ -11,8 +11,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.statements.sources import proof
@@ -110,7 +109,7 @@ def _best_parameters(case: Case) -> Choice:
 
 
 def derive(design: bool = False) -> Derivation:
-    let = Definitions()
+    let = Proof()
     k, at, p = chain_lower.define_chain(let, design)
     w = let("w", "the prior, which is searched", by=at)
     let.such_that(w, no.equal(sp.Sum(w[at], (at, 1, k)), 1))
@@ -142,20 +141,17 @@ def derive(design: bool = False) -> Derivation:
     overlap = let("O", "the bound on the overlap of means l and l + 1", bound, by=at)
 
     statement = no.at_least(no.miss, sp.Sum(overlap[at], (at, 1, k - 1)))
-    steps = (
-        Step("As for chain_lower, the overlaps of neighbouring means add.", statement),
-        Step(
-            "An overlap is a sum of positive terms, one for each count in each tier. So counts "
-            "far from the middle may be left out.",
-            let.equation(b),
-        ),
-        Step(
-            "Split each count between two points of a lattice. That only helps the estimator.",
-            let.equation(phi),
-        ),
-        Step("Sum over the tiers, one at a time. One tier needs no lattice.", let.equation(V)),
+    let.step("As for chain_lower, the overlaps of neighbouring means add.", statement)
+    let.step(
+        "An overlap is a sum of positive terms, one for each count in each tier. So counts "
+        "far from the middle may be left out.",
+        b,
     )
-    return Derivation(statement, steps, where=let)
+    let.step(
+        "Split each count between two points of a lattice. That only helps the estimator.", phi
+    )
+    let.step("Sum over the tiers, one at a time. One tier needs no lattice.", V)
+    return let.derivation(statement)
 
 
 BOUND = Bound(

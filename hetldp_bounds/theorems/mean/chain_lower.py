@@ -15,8 +15,7 @@ from hetldp_bounds.core.special import discounted_half, normal_gap, rising_root
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import Points
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.statements.scope import ANY
@@ -130,7 +129,7 @@ def family(case: Case, parameters: Choice) -> Points:
     return Points(case.t, tuple(means.tolist()), tuple(prior.tolist()))
 
 
-def define_chain(let: Definitions, design: bool) -> tuple[Any, Any, Any]:
+def define_chain(let: Proof, design: bool) -> tuple[Any, Any, Any]:
     """Step 1 in sympy: return the number of means k, their index l, and the chances p[l, j]."""
     k = let("k", "the number of means in the chain, which is searched")
     at = let.index("l", "a mean of the chain, or the pair of it and the next")
@@ -146,7 +145,7 @@ def define_chain(let: Definitions, design: bool) -> tuple[Any, Any, Any]:
 
 
 def derive(design: bool = False) -> Derivation:
-    let = Definitions()
+    let = Proof()
     k, at, chance = define_chain(let, design)
     prior = let("w", "the prior", 2 * sp.sin(sp.pi * at / (k + 1)) ** 2 / (k + 1), by=at)
     each, w, w_next, p, p_next = (at, j), prior[at], prior[at + 1], chance[at, j], chance[at + 1, j]
@@ -183,21 +182,15 @@ def derive(design: bool = False) -> Derivation:
         else "Any ε-LDP report of such data can be made from randomized response, so take the "
         "reports to be that."
     )
-    steps = (
-        Step(
-            "Take data ±1, and k means 2t apart with a prior w. " + reports,
-            let.equation(chance),
-        ),
-        Step(
-            "No estimate is less than t from two of the means, so the overlaps of neighbours add.",
-            no.at_least(no.miss, sp.Sum(overlap[at], (at, 1, k - 1))),
-        ),
-        Step("By Cauchy–Schwarz, an overlap is at least H.", let.equation(H)),
-        Step("Tilting by s writes an overlap as at least C times a mean.", let.equation(C)),
-        Step("Berry–Esseen bounds that mean, so an overlap is at least B.", let.equation(B)),
-        Step("Each pair takes the larger of its two bounds.", statement),
+    let.step("Take data ±1, and k means 2t apart with a prior w. " + reports, chance)
+    let.step(
+        "No estimate is less than t from two of the means, so the overlaps of neighbours add.",
+        no.at_least(no.miss, sp.Sum(overlap[at], (at, 1, k - 1))),
     )
-    return Derivation(statement, steps, where=let)
+    let.step("By Cauchy–Schwarz, an overlap is at least H.", H)
+    let.step("Tilting by s writes an overlap as at least C times a mean.", C)
+    let.step("Berry–Esseen bounds that mean, so an overlap is at least B.", B)
+    return let.conclude("Each pair takes the larger of its two bounds.", statement)
 
 
 BOUND = Bound(

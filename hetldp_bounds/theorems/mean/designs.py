@@ -20,8 +20,7 @@ from hetldp_bounds.core.designs import Given
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.design_scope import DESIGN
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import beta, t
@@ -90,7 +89,7 @@ def _normal_claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive_normal() -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta, p, q = define_coins(let, design=True)
     equally = let("e", "1 if every user must have the same weight, and otherwise 0")
     weight = no.either(1 / eta, no.equal(equally, 1), design_weight(eta, p, q))
@@ -99,7 +98,7 @@ def _derive_normal() -> Derivation:
     variance = 4 * over_tiers(a**2 * m * (1 - m)) / over_tiers(a * eta) ** 2
     v = let("v", "the estimate's largest variance", variance)
     statement = no.equal(t, sp.sqrt(2 * v) * sp.erfcinv(beta))
-    return Derivation(statement, (Step("Take the error to be normal.", statement),), where=let)
+    return let.conclude("Take the error to be normal.", statement)
 
 
 _TILTED = _carried(rr_saddlepoint, "design_saddlepoint", "tilted tier by tier", _USUAL)

@@ -7,8 +7,7 @@ from hetldp_bounds.channels.laplace import weights
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import equal, named
 from hetldp_bounds.symbols import beta, eps, t
 from hetldp_bounds.theorems.mean.rr_normal import define_least_mean, normal_claim
@@ -25,15 +24,15 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let, (total, squares) = Definitions(), named("W W_2")
+    let, (total, squares) = Proof(), named("W W_2")
     theta = define_least_mean(let)
     variance = 1 / total - theta**2 * squares / total**2
     v = let("v", "the estimate's largest variance", variance)
     general = sp.sqrt(2 * v) * sp.erfcinv(beta)
     usual = general.xreplace({v: variance.subs(theta, 0)})
-    step = Step("The variance is largest at the mean 0, where it is 1/W.", equal(t, usual))
+    let.step("The variance is largest at the mean 0, where it is 1/W.", equal(t, usual))
     sums = {total: weights(eps), squares: weights(eps) ** 2}
-    return Derivation(usual, (step,), sums=sums, where=let, general=general)
+    return let.derivation(usual, sums=sums, general=general)
 
 
 BOUND = Bound(

@@ -14,8 +14,7 @@ from hetldp_bounds.core.special import lowest, normal_gap
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
@@ -79,7 +78,7 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     b = let("b", "the scale of the noise", 2 / eps_j, by=j)[j]
     total = let("W", "the sum of the weights before they are scaled", over_tiers(weights(eps_j)))
     w = let("w", "a user's weight", weights(eps_j) / total, by=j)[j]
@@ -97,13 +96,10 @@ def _derive() -> Derivation:
     esseen = let("N", "the Berry–Esseen bound", normal)
 
     statement = no.at_most(no.miss, no.least(chernoff, esseen))
-    steps = (
-        Step("Chernoff's bound holds for any data.", let.equation(chernoff)),
-        Step("The data's variance bounds the third moments.", let.equation(rho)),
-        Step("Berry–Esseen holds on each cell of that variance.", let.equation(esseen)),
-        Step("Take the worst cell, or Chernoff's bound if that is less.", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("Chernoff's bound holds for any data.", chernoff)
+    let.step("The data's variance bounds the third moments.", rho)
+    let.step("Berry–Esseen holds on each cell of that variance.", esseen)
+    return let.conclude("Take the worst cell, or Chernoff's bound if that is less.", statement)
 
 
 BOUND = Bound(

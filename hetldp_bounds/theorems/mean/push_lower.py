@@ -15,8 +15,7 @@ from hetldp_bounds.core.scores import TooMuchWork
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.design_scope import DESIGN
 from hetldp_bounds.statements.hard_families import Points
 from hetldp_bounds.statements.notation import n_j
@@ -66,7 +65,7 @@ def _family(case: Case, _: Choice) -> Points | None:
 
 
 def _derive(design: bool = False) -> Derivation:
-    let, users = Definitions(), n_j.base[1]
+    let, users = Proof(), n_j.base[1]
     _, p, q = define_coins(let, design)
     f = let("f", "the frequency (1 + mean)/2, at a point of a grid whose step divides t")
     h = let("h", "the chance of a yes there", q[1] + (p[1] - q[1]) * f)
@@ -75,17 +74,14 @@ def _derive(design: bool = False) -> Derivation:
     too_low = sp.Sum(no.binomial_chance(y, users, h), (y, 0, whole))
     too_low += (c - whole) * no.binomial_chance(whole + 1, users, h)
     statement = no.at_least(no.miss, too_low)
-    steps = (
-        Step("No protocol tells more than the count of yeses.", let.equation(h)),
-        Step(
-            "Match the chance that an estimate is too high at each point of the grid by a "
-            "threshold on that count, less a uniform draw. By the lemma of Neyman and Pearson, "
-            "these thresholds rise, and the estimate is too low at least as often as they are.",
-            statement,
-        ),
-        Step("Success pushes each threshold up in turn, until it needs", statement),
+    let.step("No protocol tells more than the count of yeses.", h)
+    let.step(
+        "Match the chance that an estimate is too high at each point of the grid by a "
+        "threshold on that count, less a uniform draw. By the lemma of Neyman and Pearson, "
+        "these thresholds rise, and the estimate is too low at least as often as they are.",
+        statement,
     )
-    return Derivation(statement, steps, where=let)
+    return let.conclude("Success pushes each threshold up in turn, until it needs", statement)
 
 
 BOUND = Bound(

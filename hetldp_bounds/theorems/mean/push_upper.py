@@ -16,8 +16,7 @@ from hetldp_bounds.core.scores import TooMuchWork
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta
@@ -65,7 +64,7 @@ def _claim_with_coin(case: Case, _: Choice) -> Claim:
 
 
 def _derive(design: bool = False) -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta, p, q = define_coins(let, design)
     end = let.index(
         "l",
@@ -93,14 +92,13 @@ def _derive(design: bool = False) -> Derivation:
     by_ends = let("e", "1 if the cell is bounded from its ends, and otherwise 0")
     bound = no.either(no.most(at_end[1], at_end[2]) + bend, no.equal(by_ends, 1), across)
     statement = no.at_most(no.miss, bound)
-    steps = (
-        Step("The rule answers a point of a grid, which rises with a score.", let.equation(F)),
-        Step("The score rises with the mean.", let.equation(across)),
-        Step("The miss chance bends little, and for one tier it has no peak.", let.equation(bend)),
-        Step("Push each threshold up just far enough that this is β or less.", statement),
-        Step("Any thresholds that keep it so will do; take those nearest the usual.", statement),
+    let.step("The rule answers a point of a grid, which rises with a score.", F)
+    let.step("The score rises with the mean.", across)
+    let.step("The miss chance bends little, and for one tier it has no peak.", bend)
+    let.step("Push each threshold up just far enough that this is β or less.", statement)
+    return let.conclude(
+        "Any thresholds that keep it so will do; take those nearest the usual.", statement
     )
-    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(

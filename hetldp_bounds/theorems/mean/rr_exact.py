@@ -17,8 +17,7 @@ from hetldp_bounds.core.special import discounted_half
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import eps_j, j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
@@ -150,7 +149,7 @@ def _affordable(case: Case) -> bool:
 
 
 def derive(design: bool = False) -> Derivation:
-    let, users = Definitions(), n_j.base[1]
+    let, users = Proof(), n_j.base[1]
     kept = define_lift(let)[0] if design else sp.tanh(eps_j / 2)
     eta = let("eta", "the share of the signal that a report keeps", kept.subs(j, 1))
     chance = "of the rarer answer" if design else "(1 + eta·mean)/2 of the report +1"
@@ -163,14 +162,12 @@ def derive(design: bool = False) -> Derivation:
     statement = no.equal(
         no.miss, 1 - sp.Sum(no.binomial_chance(y, users, p), (y, low + 1, high - 1))
     )
-    steps = (
-        Step(
-            "The count is binomial, and misses when it is n·g or more from its mean.",
-            let.equation(gap),
-        ),
-        Step("The worst p is at an end of its range, or where y_lo or y_hi jumps.", statement),
+    let.step("The count is binomial, and misses when it is n·g or more from its mean.", gap)
+    return let.conclude(
+        "The worst p is at an end of its range, or where y_lo or y_hi jumps.",
+        statement,
+        hypotheses=(Hypothesis(_ONE_TIER, no.equal(no.J, 1)),),
     )
-    return Derivation(statement, steps, (Hypothesis(_ONE_TIER, no.equal(no.J, 1)),), where=let)
 
 
 BOUND = Bound(

@@ -16,8 +16,7 @@ from hetldp_bounds.core.special import discounted_half, log_binomial
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta, t
@@ -210,7 +209,7 @@ def _affordable(case: Case) -> bool:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta = define_eta(let)
     tail = let.index(
         "l",
@@ -242,18 +241,14 @@ def _derive() -> Derivation:
     G = let("G", "the bound on the tail", F[tail, J, X[tail]] + J * delta, by=tail)
 
     statement = no.at_most(no.miss, G[1] + G[2])
-    steps = (
-        Step(
-            "The estimate rises with the mean. So on a cell [a, b] of means, its upper tail is at "
-            "most the chance, at b, that it reaches a + t.",
-            statement,
-        ),
-        Step(
-            "By Hoeffding's inequality, a count is seldom outside its window.", let.equation(half)
-        ),
-        Step("Round each tier's term up to a lattice, and sum tier by tier.", let.equation(F)),
+    let.step(
+        "The estimate rises with the mean. So on a cell [a, b] of means, its upper tail is at "
+        "most the chance, at b, that it reaches a + t.",
+        statement,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("By Hoeffding's inequality, a count is seldom outside its window.", half)
+    let.step("Round each tier's term up to a lattice, and sum tier by tier.", F)
+    return let.derivation(statement)
 
 
 BOUND = Bound(

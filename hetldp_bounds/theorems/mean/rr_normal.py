@@ -11,8 +11,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, equal, over_tiers
 from hetldp_bounds.symbols import T, beta, eps, n, t
 
@@ -28,7 +27,7 @@ def normal_claim(
     return Claim(float(np.log(case.t / error)) + 1e-13, values=lambda: Values(error, **symbols()))
 
 
-def define_least_mean(let: Definitions) -> Any:
+def define_least_mean(let: Proof) -> Any:
     """Define the mean at which an estimate's variance is largest."""
     return let("theta", "the least size that the mean can have: 0, unless --mean-within says more")
 
@@ -47,7 +46,7 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let, fourth, eta = Definitions(), no.named("T_4"), sp.tanh(eps / 2)
+    let, fourth, eta = Proof(), no.named("T_4"), sp.tanh(eps / 2)
     theta = define_least_mean(let)
     equally = let("e", "1 if every user must have the same weight, and otherwise 0")
     by_tier = over_tiers(sp.tanh(eps_j / 2) ** -2) / n**2
@@ -55,8 +54,8 @@ def _derive() -> Derivation:
     v = let("v", "the estimate's largest variance", variance)
     general = sp.sqrt(2 * v) * sp.erfcinv(beta)
     usual = general.xreplace({v: variance.subs({equally: 0, theta: 0})})
-    step = Step("The variance is largest at the mean 0, where it is 1/T.", equal(t, usual))
-    return Derivation(usual, (step,), sums={fourth: eta**4}, where=let, general=general)
+    let.step("The variance is largest at the mean 0, where it is 1/T.", equal(t, usual))
+    return let.derivation(usual, sums={fourth: eta**4}, general=general)
 
 
 BOUND = Bound(

@@ -11,8 +11,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
@@ -51,22 +50,19 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def derive(design: bool = False) -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta, p, q = define_coins(let, design)
     a = let("a", "the weight that makes one report unbiased", 1 / eta, by=j)
     bias = define_share_gap(let)
     gap = let("g", "the error in the frequency (1 + mean)/2 that can be a miss", t / 2 - bias)
     G = define_tails(let, p, q, a, lambda _: gap)
     statement = no.at_most(no.miss, G[1] + G[2] if design else 2 * G[1])
-    steps = (
-        Step("Whole counts miss the shares, and that bias comes out of t.", let.equation(gap)),
-        Step(
-            "Bound the upper tail on one cell that holds every frequency, so that each user may "
-            "have their own. The lower tail is " + ("alike." if design else "its mirror image."),
-            statement,
-        ),
+    let.step("Whole counts miss the shares, and that bias comes out of t.", gap)
+    return let.conclude(
+        "Bound the upper tail on one cell that holds every frequency, so that each user may "
+        "have their own. The lower tail is " + ("alike." if design else "its mirror image."),
+        statement,
     )
-    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(

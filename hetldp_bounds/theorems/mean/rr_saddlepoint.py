@@ -11,8 +11,7 @@ from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
@@ -65,22 +64,19 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def derive(design: bool = False) -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta, p, q = define_coins(let, design)
     weight = design_weight(eta, p, q) if design else eta
     a = let("a", "a user's weight, up to a common factor", weight, by=j)
     G = define_tails(let, p, q, a, lambda _: t / 2)
     statement = no.at_most(no.miss, G[1] + G[2])
-    steps = (
-        Step(
-            "The reports are coins at the frequency f = (1 + mean)/2, so a miss is an error of t/2 "
-            "in f.",
-            let.equation(p),
-        ),
-        Step("Tilting and Berry–Esseen bound each tail, on a cell of f.", let.equation(G)),
-        Step(f"The two tails add. Take the worst of {_CELLS} cells.", statement),
+    let.step(
+        "The reports are coins at the frequency f = (1 + mean)/2, so a miss is an error of t/2 "
+        "in f.",
+        p,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("Tilting and Berry–Esseen bound each tail, on a cell of f.", G)
+    return let.conclude(f"The two tails add. Take the worst of {_CELLS} cells.", statement)
 
 
 BOUND = Bound(

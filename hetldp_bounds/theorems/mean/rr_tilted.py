@@ -12,8 +12,7 @@ from hetldp_bounds.core.special import discounted_half, normal_gap
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import T, eps, t
 
@@ -59,7 +58,7 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let, (third, fourth), eta = Definitions(), no.named("T_3 T_4"), sp.tanh(eps / 2)
+    let, (third, fourth), eta = Proof(), no.named("T_3 T_4"), sp.tanh(eps / 2)
     tail = let.index(
         "l", f"1 for the upper tail on the worst of {_CELLS} cells; 2 on its mirror image"
     )
@@ -76,17 +75,15 @@ def _derive() -> Derivation:
     factor = no.either(normal, no.at_least(narrow, T / 2), 1)
     F = let("F", "the factor that Berry–Esseen gains", factor, by=tail)
     statement = no.at_most(no.miss, chernoff[1] * F[1] + chernoff[2] * F[2])
-    steps = (
-        Step(
-            "Take the mean in a cell [a, b]. A tilt of up to 2t keeps it in [a, b + 2t].",
-            let.equation(far),
-        ),
-        Step("So the variance under such a tilt lies from v_lo to v_hi.", let.equation(wide)),
-        Step("Apply Chernoff's bound.", let.equation(chernoff)),
-        Step("Apply Berry–Esseen at the saddlepoint.", let.equation(F)),
-        Step("The lower tail is the upper tail of the mirror image. Add the two.", statement),
+    let.step("Take the mean in a cell [a, b]. A tilt of up to 2t keeps it in [a, b + 2t].", far)
+    let.step("So the variance under such a tilt lies from v_lo to v_hi.", wide)
+    let.step("Apply Chernoff's bound.", chernoff)
+    let.step("Apply Berry–Esseen at the saddlepoint.", F)
+    return let.conclude(
+        "The lower tail is the upper tail of the mirror image. Add the two.",
+        statement,
+        sums={third: eta**3, fourth: eta**4},
     )
-    return Derivation(statement, steps, sums={third: eta**3, fourth: eta**4}, where=let)
 
 
 BOUND = Bound(

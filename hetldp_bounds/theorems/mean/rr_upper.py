@@ -4,26 +4,23 @@ import sympy as sp
 
 from hetldp_bounds.facts import hoeffding_radius, hoeffding_tail
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import at_most, equal, miss
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import T, beta, eps, t
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     w = let("w", "a user's weight")
     error = hoeffding_radius(1 / T, beta)
-    steps = (
-        Step(
-            "The estimate is Σ wY, for reports Y = ±1 of mean θ·tanh(ε/2).",
-            equal(w, sp.tanh(eps / 2) / T),
-        ),
-        Step("Hoeffding's inequality, with Σw² = 1/T.", at_most(miss, hoeffding_tail(1 / T, t))),
-        Step("Set that to β.", equal(t, error)),
+    let.step(
+        "The estimate is Σ wY, for reports Y = ±1 of mean θ·tanh(ε/2).",
+        equal(w, sp.tanh(eps / 2) / T),
     )
-    return Derivation(error, steps, where=let)
+    let.step("Hoeffding's inequality, with Σw² = 1/T.", at_most(miss, hoeffding_tail(1 / T, t)))
+    let.step("Set that to β.", equal(t, error))
+    return let.derivation(error)
 
 
 BOUND = Bound(

@@ -14,8 +14,7 @@ from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.pushing import for_designs
@@ -56,17 +55,14 @@ def _claim(case: Case, choice: Choice) -> Claim:
 
 
 def _derive(design: bool = False) -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta, p, q = define_coins(let, design)
     a = define_window_weights(let, eta, q)
     G = define_tails(let, p, q, a, lambda _: t / 2)
     statement = no.at_most(no.miss, G[1] + G[2])
-    steps = (
-        Step("Any fixed weights give an unbiased estimate. Take these.", let.equation(a)),
-        Step("Tilting and Berry–Esseen bound each tail, on a cell of f.", let.equation(G)),
-        Step(f"The two tails add. Take the worst of {_CELLS} cells.", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("Any fixed weights give an unbiased estimate. Take these.", a)
+    let.step("Tilting and Berry–Esseen bound each tail, on a cell of f.", G)
+    return let.conclude(f"The two tails add. Take the worst of {_CELLS} cells.", statement)
 
 
 BOUND = Bound(

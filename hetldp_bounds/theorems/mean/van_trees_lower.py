@@ -14,8 +14,7 @@ from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import CosinePrior
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.scope import ANY
@@ -58,7 +57,7 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta = define_eta(let)
     centre = let("m", "the centre of the prior on the mean, as near 0 as it may be")
     rho = let("rho", "the prior's half-width, which is searched")
@@ -66,12 +65,9 @@ def _derive() -> Derivation:
     reports = let("I_reports", "the most Fisher information of the reports", over_tiers(each))
     prior = let("I_prior", "the Fisher information of the prior", sp.pi**2 / rho**2)
     statement = no.at_least(t, sp.sqrt(define_least_information(let, 1) / (reports + prior)))
-    steps = (
-        Step("On data ±1, no report tells more than randomized response.", let.equation(reports)),
-        Step("Take a cos² prior on the means from m − rho to m + rho.", let.equation(prior)),
-        Step("By the van Trees inequality for quantiles, success needs", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("On data ±1, no report tells more than randomized response.", reports)
+    let.step("Take a cos² prior on the means from m − rho to m + rho.", prior)
+    return let.conclude("By the van Trees inequality for quantiles, success needs", statement)
 
 
 BOUND = Bound(

@@ -16,8 +16,7 @@ from hetldp_bounds.core.sample import Sample
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import eps_j, j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d
@@ -75,7 +74,7 @@ def _passing_from(case: Case, channel: RotaChannel) -> int:
 
 
 def _derive(channel: RotaChannel) -> Derivation:
-    let, scalar = Definitions(), rr_exact.BOUND.derivation
+    let, scalar = Proof(), rr_exact.BOUND.derivation
     size = let("m", "the number of metrics that a user reports")
     radius = let("R", "the radius of a bundle")
     flips = let.index("h", "the number of places in which two strings differ")
@@ -87,13 +86,12 @@ def _derive(channel: RotaChannel) -> Derivation:
         formula = each.formula and each.formula.xreplace({n_j.base[1]: signs})
         let.add(each.symbol, each.meaning, eta if each.name == "eta" else formula)
     statement = no.at_most(no.miss, d * scalar.expression.rhs.xreplace({n_j.base[1]: signs}))
-    steps = (
-        Step("Each metric gets its share of the signs, which are randomized responses.", near),
-        Step(
-            "One metric's count is binomial. Take the worst mean, and add the metrics.", statement
-        ),
+    let.step("Each metric gets its share of the signs, which are randomized responses.", near)
+    return let.conclude(
+        "One metric's count is binomial. Take the worst mean, and add the metrics.",
+        statement,
+        hypotheses=scalar.hypotheses,
     )
-    return Derivation(statement, steps, scalar.hypotheses, where=let)
 
 
 def _bound(tilted: Bound) -> Bound:

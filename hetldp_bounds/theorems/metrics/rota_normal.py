@@ -11,8 +11,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.symbols import beta, d, t
 from hetldp_bounds.tasks.metrics import Metrics
 from hetldp_bounds.theorems.mean.rr_normal import define_least_mean, normal_claim
@@ -35,14 +34,14 @@ def _claim(case: Case, channel: RotaChannel) -> Claim:
 
 
 def _derive(channel: RotaChannel) -> Derivation:
-    let = Definitions()
+    let = Proof()
     (size, eta), theta = define_forms(let, channel), define_least_mean(let)
     told = let("I", "one metric's information at the mean 0", no.over_tiers(size * eta**2 / d))
     variance = 1 / told - theta**2 * no.over_tiers(size * eta**4 / d) / told**2
     v = let("v", "the largest variance of its estimate", variance)
     statement = no.equal(t, sp.sqrt(2 * v) * sp.erfcinv(beta / d))
     text = "Give each metric an equal share of the signs, and of β."
-    return Derivation(statement, (Step(text, statement),), where=let)
+    return let.conclude(text, statement)
 
 
 def _bound(channel: RotaChannel) -> Bound:

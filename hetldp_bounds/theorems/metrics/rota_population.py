@@ -15,8 +15,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, n, t
@@ -61,26 +60,20 @@ def _claim(case: Case, channel: RotaChannel) -> Claim:
 
 
 def _derive(channel: RotaChannel) -> Derivation:
-    let = Definitions()
+    let = Proof()
     size, eta, p, q, count, _ = define_signs(let, channel)
     a = let("a", "a sign's weight, up to a common factor", 1 / (eta * size), by=j)
     left = t / 2 - define_share_gap(let) - d * sp.Sum(1 / size, (j, 1, J)) / n
     gap = let("g", "the error in the frequency (1 + mean)/2 that can be a miss", left)
     G = define_tails(let, p, q, a, lambda _: gap, count)
     statement = no.at_most(no.miss, 2 * d * G[1])
-    steps = (
-        Step("A user's weight is shared among the signs that they send.", let.equation(a)),
-        Step(
-            "Whole users and whole signs miss the shares, and that bias comes out of t.",
-            let.equation(gap),
-        ),
-        Step(
-            "Bound one metric's upper tail on one cell that holds every frequency. Add its mirror "
-            "image, and the d metrics.",
-            statement,
-        ),
+    let.step("A user's weight is shared among the signs that they send.", a)
+    let.step("Whole users and whole signs miss the shares, and that bias comes out of t.", gap)
+    return let.conclude(
+        "Bound one metric's upper tail on one cell that holds every frequency. Add its mirror "
+        "image, and the d metrics.",
+        statement,
     )
-    return Derivation(statement, steps, where=let)
 
 
 def _bound(channel: RotaChannel) -> Bound:

@@ -19,8 +19,7 @@ from hetldp_bounds.core.sample import Array, Sample, Total
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, t
@@ -99,7 +98,7 @@ def _claim(case: Case, channel: RotaChannel) -> Claim:
     return Claim(margin, channel.parameters(users.eps, forms), values)
 
 
-def define_forms(let: Definitions, channel: RotaChannel) -> tuple[Any, Any]:
+def define_forms(let: Proof, channel: RotaChannel) -> tuple[Any, Any]:
     """Define and return the size of a report and η, in tier j. `form_values` fills them in."""
     size = let("m", "the number of metrics that a user reports", by=j)[j]
     radius = let("R", "the radius of a bundle", by=j)[j]
@@ -113,7 +112,7 @@ def form_values(forms: Forms) -> dict[str, Any]:
     return {"m": forms.size, "R": forms.radius, "eta": np.tanh(forms.sign_eps / 2)}
 
 
-def define_signs(let: Definitions, channel: RotaChannel) -> tuple[Any, ...]:
+def define_signs(let: Proof, channel: RotaChannel) -> tuple[Any, ...]:
     """Steps 1 and 2 in sympy: return a report's size, η, p, q, a metric's signs and their rule."""
     size, eta = define_forms(let, channel)
     p = let("p", "the chance of the report +1 from a user who holds +1", (1 + eta) / 2, by=j)
@@ -125,26 +124,25 @@ def define_signs(let: Definitions, channel: RotaChannel) -> tuple[Any, ...]:
 
 
 def _derive(channel: RotaChannel) -> Derivation:
-    let = Definitions()
+    let = Proof()
     _, eta, p, q, count, near = define_signs(let, channel)
     a = let("a", "a sign's weight, up to a common factor", eta, by=j)
     G = define_tails(let, p, q, a, lambda _: t / 2, count)
     statement = no.at_most(no.miss, d * (G[1] + G[2]))
-    steps = (
-        Step(
-            "Each reported sign, taken alone, is a randomized response, whatever the user's other "
-            "values are.",
-            let.equation(eta),
-        ),
-        Step("The rota gives every metric its share of each tier's signs, to within one.", near),
-        Step(
-            "One metric's signs are independent coins at the frequency f = (1 + mean)/2. Tilting "
-            "and Berry–Esseen bound each tail, on a cell of f.",
-            let.equation(G),
-        ),
-        Step("Take the worst cell and the worst metric, and add the d metrics.", statement),
+    let.step(
+        "Each reported sign, taken alone, is a randomized response, whatever the user's other "
+        "values are.",
+        eta,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("The rota gives every metric its share of each tier's signs, to within one.", near)
+    let.step(
+        "One metric's signs are independent coins at the frequency f = (1 + mean)/2. Tilting "
+        "and Berry–Esseen bound each tail, on a cell of f.",
+        G,
+    )
+    return let.conclude(
+        "Take the worst cell and the worst metric, and add the d metrics.", statement
+    )
 
 
 def _bound(channel: RotaChannel) -> Bound:

@@ -15,16 +15,15 @@ from hetldp_bounds.core.searching import climb
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import SignLattice
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, eps_max, t
 from hetldp_bounds.tasks.metrics import Metrics
 from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     CAPS,
+    conclude_miss,
     define_lines,
-    define_miss,
     least_miss,
     line_values,
     miss_margin,
@@ -82,7 +81,7 @@ def _family(case: Case, choice: Choice) -> SignLattice:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     points = let("L", "the points of each mean's lattice, which is searched")
     centre = let("theta_0", "the size of the lattice's centre: 0, unless --mean-within forbids it")
     most = let("eta_max", "the largest tanh(ε/2)", sp.tanh(eps_max / 2))
@@ -101,23 +100,14 @@ def _derive() -> Derivation:
     eta = define_eta(let)
     each = no.least(define_ceiling(let, eta) ** 2 / (1 - fixed), d * eta**2)
     C = let("C", "the most that one report tells of all the metrics", each, by=no.j)
-    Q = let(
-        "Q", "the charge: the most that Σλ·V can be", 4 * t**2 * slopes * no.over_tiers(C[no.j])
+    let.step("Each metric is an independent sign, whose mean is on a lattice of spacing 2t.", score)
+    let.step(
+        "A sign of mean θ is fixed with the chance |θ|, and is otherwise a fair coin. Knowing "
+        "which signs are fixed can only add information.",
+        w,
     )
-    steps = (
-        Step(
-            "Each metric is an independent sign, whose mean is on a lattice of spacing 2t.",
-            let.equation(score),
-        ),
-        Step(
-            "A sign of mean θ is fixed with the chance |θ|, and is otherwise a fair coin. Knowing "
-            "which signs are fixed can only add information.",
-            let.equation(w),
-        ),
-        Step("A report's score on the fair signs has a norm of at most g.", let.equation(C)),
-        *define_miss(let, lines, Q),
-    )
-    return Derivation(steps[-1].statement, steps, where=let)
+    let.step("A report's score on the fair signs has a norm of at most g.", C)
+    return conclude_miss(let, lines, 4 * t**2 * slopes * no.over_tiers(C[no.j]))
 
 
 BOUND = Bound(

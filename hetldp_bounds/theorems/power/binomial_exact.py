@@ -17,15 +17,11 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.power import one_group_upper
-from hetldp_bounds.theorems.power.notation import (
-    define_test,
-    question_values,
-)
+from hetldp_bounds.theorems.power.notation import define_test, question_values
 from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, ONE_GROUP, ONE_TIER, PLANNING_MARGIN
 
 # A plan tries each critical count near its anchor's, which takes too long past this variance.
@@ -116,7 +112,7 @@ def _affordable(case: PowerCase) -> bool:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     test, y = define_test(let), let.index("y", "a count of yes")
     users = n_j.subs(j, 1)
     null = let("m_0", "the chance of a yes under the null", test.chance(test.baseline), by=j)[1]
@@ -124,14 +120,8 @@ def _derive() -> Derivation:
     k = let("k_c", "the least count that rejects")
     let.such_that(k, no.at_most(sp.betainc_regularized(k, users - k + 1, 0, null), test.level))
     statement = no.at_most(no.miss, sp.Sum(no.binomial_chance(y, users, other), (y, 0, k - 1)))
-    steps = (
-        Step(
-            "Reject from the least count whose tail under the null keeps the level.",
-            let.equation(k),
-        ),
-        Step("The test fails at any smaller count.", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("Reject from the least count whose tail under the null keeps the level.", k)
+    return let.conclude("The test fails at any smaller count.", statement)
 
 
 BOUND = Bound(

@@ -14,14 +14,11 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.power import two_groups_upper
-from hetldp_bounds.theorems.power.notation import (
-    define_test,
-)
+from hetldp_bounds.theorems.power.notation import define_test
 from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, EXACT_MARGIN, ONE_TIER, TWO_GROUPS
 
 # Covers the rounding in the logarithms of the factorials.
@@ -74,7 +71,7 @@ def _affordable(case: PowerCase) -> bool:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     test = define_test(let)
     first, second = (let(f"n_{g}", f"the users of group {g}") for g in "12")
     x, y = (let.index(name, f"a count of yes in group {g}") for name, g in ("x1", "y2"))
@@ -88,16 +85,12 @@ def _derive() -> Derivation:
     outcome = no.binomial_chance(x, first, m0) * no.binomial_chance(y, second, m1)
     fails = no.either(0, no.at_most(p, test.level), outcome)
     statement = no.at_most(no.miss, sp.Sum(fails, (x, 0, first), (y, 0, second)))
-    steps = (
-        Step("List the outcomes, by their total count of yes.", let.equation(m1)),
-        Step(
-            "Given the total, the second group's count is hypergeometric under the null.",
-            let.equation(p),
-        ),
-        Step("Add the chances of the outcomes that do not reject.", statement),
-    )
+    let.step("List the outcomes, by their total count of yes.", m1)
+    let.step("Given the total, the second group's count is hypergeometric under the null.", p)
     left_out = "the bound counts every unlikely outcome as a failure, which adds about β/1000"
-    return Derivation(statement, steps, where=let, schematic=left_out)
+    return let.conclude(
+        "Add the chances of the outcomes that do not reject.", statement, schematic=left_out
+    )
 
 
 BOUND = Bound(

@@ -14,8 +14,7 @@ from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, miss_at_least
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.statements.sources import proof
@@ -64,7 +63,7 @@ def _affordable(case: PowerCase) -> bool:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     level, groups, g, users, p, q = define_hypotheses(let)
     y, outcomes = (
         let.index("y", "an outcome: one count of yes for each tier of each group"),
@@ -80,21 +79,18 @@ def _derive() -> Derivation:
     kappa = let("kappa", "the threshold on the likelihood ratio, which is searched")
     overlap = sp.Sum(no.least(alternative, kappa * null), (y, 1, outcomes))
     statement = no.at_least(no.miss, overlap - kappa * level)
-    steps = (
-        Step(
-            "Take data ±1, so that any protocol is a function of randomized responses, and one "
-            "null.",
-            let.equation(null),
-        ),
-        Step(
-            "A test fails at least as often as the two laws overlap, less its weighted size.",
-            statement,
-        ),
+    let.step(
+        "Take data ±1, so that any protocol is a function of randomized responses, and one null.",
+        null,
     )
     left_out = (
         "the bound drops unlikely counts and sums the rest on a lattice, as chain_lattice does"
     )
-    return Derivation(statement, steps, where=let, schematic=left_out)
+    return let.conclude(
+        "A test fails at least as often as the two laws overlap, less its weighted size.",
+        statement,
+        schematic=left_out,
+    )
 
 
 BOUND = Bound(

@@ -16,16 +16,12 @@ from hetldp_bounds.core.special import discounted_half, lowest, normal_gap
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio
-from hetldp_bounds.theorems.power.notation import (
-    define_test,
-    question_values,
-)
+from hetldp_bounds.theorems.power.notation import define_test, question_values
 
 
 class Hypotheses(NamedTuple):
@@ -100,7 +96,7 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
     return Claim(miss_at_least(failure, case.beta), values=values)
 
 
-def define_hypotheses(let: Definitions) -> tuple[Any, ...]:
+def define_hypotheses(let: Proof) -> tuple[Any, ...]:
     """Step 1 in sympy: return the level, the groups, their index, the users and both chances."""
     test, groups, g = define_test(let), let("G", "the number of groups"), let.index("g", "a group")
     users = let("N", "the users of tier j in group g", by=(g, j))[g, j]
@@ -112,7 +108,7 @@ def define_hypotheses(let: Definitions) -> tuple[Any, ...]:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     level, groups, g, users, p, q = define_hypotheses(let)
 
     def summed(term: Any) -> Any:
@@ -152,26 +148,21 @@ def _derive() -> Derivation:
     normal = no.Phi(-z) + sp.exp(deviation**2 / 2 - z * deviation) * no.Phi(z - deviation)
     C = let("C", "the bound with no tilt", normal - gap / 2 - level * sp.exp(mean - z * deviation))
     statement = no.at_least(no.miss, no.most(H, B, C))
-    steps = (
-        Step(
-            "Take data ±1, so that any protocol is a function of randomized responses, and one "
-            "null.",
-            let.equation(q),
-        ),
-        Step("A test's two outcomes are no further apart than the reports.", let.equation(H)),
-        Step(
-            "At any threshold, a test fails at least as often as the two laws overlap, less its "
-            "weighted size.",
-            let.equation(shared),
-        ),
-        Step("Tilt to the threshold, and apply Berry–Esseen.", let.equation(B)),
-        Step(
-            "For a low power, apply Berry–Esseen under the alternative itself. Take the best of "
-            "the three.",
-            statement,
-        ),
+    let.step(
+        "Take data ±1, so that any protocol is a function of randomized responses, and one null.", q
     )
-    return Derivation(statement, steps, where=let)
+    let.step("A test's two outcomes are no further apart than the reports.", H)
+    let.step(
+        "At any threshold, a test fails at least as often as the two laws overlap, less its "
+        "weighted size.",
+        shared,
+    )
+    let.step("Tilt to the threshold, and apply Berry–Esseen.", B)
+    return let.conclude(
+        "For a low power, apply Berry–Esseen under the alternative itself. Take the best of "
+        "the three.",
+        statement,
+    )
 
 
 BOUND = Bound(

@@ -13,8 +13,7 @@ from hetldp_bounds.core.lattice import FINENESS, binomial_windows, lattice_law
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.power import one_group_upper
@@ -53,7 +52,7 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     test, outcomes = define_test(let), let("Y", "the number of outcomes")
     y = let.index("y", "an outcome: one count of yes for each tier")
     count, weight = (
@@ -71,16 +70,16 @@ def _derive() -> Derivation:
         last, no.at_most(chance(test.baseline, sp.Lt(last, total, evaluate=False)), test.level)
     )
     statement = no.at_most(no.miss, chance(test.alternative, no.at_most(total, last)))
-    steps = (
-        Step("Sum the law of the weighted count of yes under the null.", let.equation(total)),
-        Step(
-            "The test rejects at any weighted count whose tail under the null keeps the level.",
-            let.equation(last),
-        ),
-        Step("Add the chances of the other outcomes, under the alternative.", statement),
+    let.step("Sum the law of the weighted count of yes under the null.", total)
+    let.step(
+        "The test rejects at any weighted count whose tail under the null keeps the level.", last
     )
     left_out = "the bound drops unlikely counts, and rounds the rest to a lattice on the safe side"
-    return Derivation(statement, steps, where=let, schematic=left_out)
+    return let.conclude(
+        "Add the chances of the other outcomes, under the alternative.",
+        statement,
+        schematic=left_out,
+    )
 
 
 BOUND = Bound(

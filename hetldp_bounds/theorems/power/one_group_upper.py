@@ -13,8 +13,7 @@ from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.coin_sums import (
@@ -67,7 +66,7 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     test = define_test(let)
     end = sp.Rational(str(statistics.NEAREST_END))
     chance = test.chance(no.nearest(test.baseline, end, 1 - end))
@@ -96,19 +95,13 @@ def _derive() -> Derivation:
         rise - z * sp.sqrt(null.most_variance),
     )
     statement = no.at_most(no.miss, define_sum_tail(let, x, alternative, "1"))
-    steps = (
-        Step(
-            "Reject when the weighted count of yes is z standard deviations above its mean under "
-            "the null.",
-            let.equation(z),
-        ),
-        Step(
-            "The test fails only if the count falls x short of its mean under the alternative.",
-            let.equation(x),
-        ),
-        Step("Bound that tail by the same lemma.", statement),
+    let.step(
+        "Reject when the weighted count of yes is z standard deviations above its mean under "
+        "the null.",
+        z,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("The test fails only if the count falls x short of its mean under the alternative.", x)
+    return let.conclude("Bound that tail by the same lemma.", statement)
 
 
 BOUND = Bound(

@@ -11,14 +11,10 @@ from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.symbols import n
-from hetldp_bounds.theorems.power.notation import (
-    define_test,
-    question_values,
-)
+from hetldp_bounds.theorems.power.notation import define_test, question_values
 from hetldp_bounds.theorems.power.statistics import ANY_DESIGN
 
 
@@ -59,7 +55,7 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     test, groups = define_test(let), let("G", "the number of groups")
     g, h = let("g", "the second group's share"), let("h", "the tier's share of the users", by=j)[j]
 
@@ -91,11 +87,7 @@ def _derive() -> Derivation:
     statement = no.equal(
         no.miss, no.Phi((sp.sqrt(2) * sp.erfcinv(2 * test.level) * null - effect) / other)
     )
-    return Derivation(
-        statement,
-        (Step("Take the estimate to be normal under both hypotheses.", statement),),
-        where=let,
-    )
+    return let.conclude("Take the estimate to be normal under both hypotheses.", statement)
 
 
 BOUND = Bound(

@@ -12,8 +12,7 @@ from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.coin_sums import (
@@ -75,7 +74,7 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     test, groups, g = define_test(let), let("G", "the number of groups"), let.index("g", "a group")
     users = let("N", "the users of tier j in group g", by=(g, j))[g, j]
     size = let("N_all", "all the users of group g", sp.Sum(users, (j, 1, J)), by=g)[g]
@@ -102,15 +101,11 @@ def _derive() -> Derivation:
     x = let("x", "how far the threshold is below the estimate's mean", rise - h)
     tail = define_sum_tail(let, x, CoinSum(least, most, a, sp.S.One), "1")
     statement = no.at_most(no.miss, tail)
-    steps = (
-        Step(
-            "The estimate is a sum of coins. Bound its variance over each tier's frequencies.",
-            let.equation(most),
-        ),
-        Step("Reject from a critical value on, or from Bernstein's threshold.", let.equation(h)),
-        Step("The test fails only if the estimate falls x short of its mean.", statement),
+    let.step(
+        "The estimate is a sum of coins. Bound its variance over each tier's frequencies.", most
     )
-    return Derivation(statement, steps, where=let)
+    let.step("Reject from a critical value on, or from Bernstein's threshold.", h)
+    return let.conclude("The test fails only if the estimate falls x short of its mean.", statement)
 
 
 _EXAMPLE = {"baseline": 0.3, "alternative": 0.4, "weights": "population"}

@@ -14,8 +14,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta
@@ -144,7 +143,7 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     test = define_test(let)
 
     def by_tier(name: str, meaning: str, formula: Any = None) -> Any:
@@ -208,24 +207,18 @@ def _derive() -> Derivation:
     x = let("x", "the mean of that difference", rise - factor * sigma - (1 - u) * L * a / 3)
     tail = define_sum_tail(let, x, CoinSum(least, most, b, sp.S.One), "1")
     statement = no.at_most(no.miss, tail + u * stray)
-    steps = (
-        Step(
-            "Given each tier's total, the second group's count is a sum of independent coins, "
-            "whatever the common value.",
-            let.equation(c),
-        ),
-        Step("Reject from z conditional standard deviations on.", let.equation(z)),
-        Step("The totals are all but sure to give at least this deviation.", let.equation(lowest)),
-        Step(
-            "The deviation is concave in the totals, so it lies below its tangent.",
-            let.equation(slope),
-        ),
-        Step(
-            "The statistic less that tangent is one sum of coins, so the test fails with chance",
-            statement,
-        ),
+    let.step(
+        "Given each tier's total, the second group's count is a sum of independent coins, "
+        "whatever the common value.",
+        c,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("Reject from z conditional standard deviations on.", z)
+    let.step("The totals are all but sure to give at least this deviation.", lowest)
+    let.step("The deviation is concave in the totals, so it lies below its tangent.", slope)
+    return let.conclude(
+        "The statistic less that tangent is one sum of coins, so the test fails with chance",
+        statement,
+    )
 
 
 BOUND = Bound(

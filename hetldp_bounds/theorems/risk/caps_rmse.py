@@ -17,8 +17,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.symbols import r, t
 from hetldp_bounds.theorems.risk.common import risk_at_most, risk_bound
@@ -48,7 +47,7 @@ def _claim(case: Case, choice: Choice, *, channel: CapChannel, shrunk: bool) -> 
 
 
 def _derive(channel: CapChannel, shrunk: bool) -> Derivation:
-    let = Definitions()
+    let = Proof()
     radius = define_cap(let, channel).radius
     risk = v = let("v", "the unbiased estimate's risk at the mean 0", 1 / over_tiers(radius**-2))
     if shrunk:
@@ -56,11 +55,10 @@ def _derive(channel: CapChannel, shrunk: bool) -> Derivation:
         c = let("c", "the factor by which the estimate is shrunk; any is valid")
         risk = c**2 * v + no.most((1 - c) ** 2 - c**2 * fall, 0)
     statement = no.at_most(t, r * sp.sqrt(risk))
-    steps = (
-        Step("Every report has the norm B, and the weight v/B².", let.equation(v)),
-        Step("The risk is linear in the mean's squared norm, which is from 0 to 1.", statement),
+    let.step("Every report has the norm B, and the weight v/B².", v)
+    return let.conclude(
+        "The risk is linear in the mean's squared norm, which is from 0 to 1.", statement
     )
-    return Derivation(statement, steps, where=let)
 
 
 def _bound(channel: CapChannel, *, shrunk: bool) -> Bound:

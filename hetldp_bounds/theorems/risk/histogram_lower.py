@@ -15,8 +15,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.risk.common import risk_at_least, risk_bound
@@ -66,7 +65,7 @@ def _claim(case: Case, choice: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     D = let("D", "the number of items that users hold; any from 2 to d is valid")
     a = let("a", "the shape of a Dirichlet prior on them; any above 2 is valid")
     own = (D - 1) * (D * a - 1) * (D * a - 2) / (a - 2)
@@ -77,13 +76,10 @@ def _derive() -> Derivation:
     mean = over_tiers(s + s**2 / (D**2 * (a - 1)))
     reports = let("I_reports", "a bound on the prior's mean of that trace, for all the users", mean)
     statement = no.at_least(t, (D - 1) / sp.sqrt(reports + prior))
-    steps = (
-        Step("Take a Dirichlet prior on D of the items.", let.equation(prior)),
-        Step("The most telling report favours k items by the factor e^ε.", let.equation(s)),
-        Step("Jensen's inequality bounds its mean information.", let.equation(reports)),
-        Step("By the van Trees inequality,", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("Take a Dirichlet prior on D of the items.", prior)
+    let.step("The most telling report favours k items by the factor e^ε.", s)
+    let.step("Jensen's inequality bounds its mean information.", reports)
+    return let.conclude("By the van Trees inequality,", statement)
 
 
 BOUND = risk_bound(

@@ -20,8 +20,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import d, t
 from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_chances
@@ -54,7 +53,7 @@ def _claim(case: Case, choice: Choice, channel: ItemChannel) -> Claim:
 
 
 def _derive(channel: ItemChannel) -> Derivation:
-    let = Definitions()
+    let = Proof()
     p, q = define_chances(let, channel)
     lift = p[j] - q[j]
     h = let("h", "the chance that it supports an item, if all are as common", q[j] + lift / d, by=j)
@@ -62,11 +61,8 @@ def _derive(channel: ItemChannel) -> Derivation:
         "R", "the worst risk of one user's own estimate", d * h[j] * (1 - h[j]) / lift**2, by=j
     )
     statement = no.at_most(t, 1 / sp.sqrt(over_tiers(1 / risk[j])))
-    steps = (
-        Step("The items' variances sum to the most at the uniform histogram.", let.equation(risk)),
-        Step("Weight each user by 1/R.", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("The items' variances sum to the most at the uniform histogram.", risk)
+    return let.conclude("Weight each user by 1/R.", statement)
 
 
 def bounds_for(channel: Channel) -> tuple[Bound, ...]:

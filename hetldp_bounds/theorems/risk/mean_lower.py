@@ -15,8 +15,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.design_scope import DESIGN
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.statements.scope import ANY
@@ -74,7 +73,7 @@ def _claim(case: Case, choice: Choice) -> Claim:
 
 
 def _derive(design: bool = False) -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta, _, q = define_coins(let, design)
     low = let("f_lo", "the least that the frequency (1 + mean)/2 can be")
     w = let("w", "the width of the frequencies that are possible")
@@ -93,13 +92,10 @@ def _derive(design: bool = False) -> Derivation:
     own = (a + b - 1) * (a + b - 2) * (a + b - 4) / ((a - 2) * (b - 2) * w**2)
     prior = let("I_prior", "the Fisher information of the prior", own)
     statement = no.at_least(t, 2 / sp.sqrt(reports + prior))
-    steps = (
-        Step("No protocol tells more than one yes or no from each user.", let.equation(h)),
-        Step("Jensen's inequality bounds their mean information.", let.equation(reports)),
-        Step("The prior has information too.", let.equation(prior)),
-        Step("By the van Trees inequality,", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("No protocol tells more than one yes or no from each user.", h)
+    let.step("Jensen's inequality bounds their mean information.", reports)
+    let.step("The prior has information too.", prior)
+    return let.conclude("By the van Trees inequality,", statement)
 
 
 BOUND = risk_bound(

@@ -22,8 +22,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import d, n, r, t
 from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_chances
@@ -39,7 +38,7 @@ OwnRisk = Callable[[Case], tuple[Array, dict[str, Any]]]
 def _bound(
     channel: Channel,
     own_risk: OwnRisk,
-    formula: Callable[[Definitions], Any],
+    formula: Callable[[Proof], Any],
     squared_diameter: int,
     scale: Any = 1,
     needs: tuple[Hypothesis, ...] = (),
@@ -51,15 +50,14 @@ def _bound(
         return risk_at_most(case, risk, lambda: {"Delta": case.share_gap, **symbols})
 
     def derive() -> Derivation:
-        let = Definitions()
+        let = Proof()
         each = let("R", "the worst risk of one user's own estimate", formula(let), by=j)[j]
         bias = squared_diameter * define_share_gap(let) ** 2
         statement = no.at_most(t, scale * sp.sqrt(over_tiers(each) / n**2 + bias))
-        steps = (
-            Step("Each user's own estimate is unbiased for their tier.", let.equation(each)),
-            Step("The variances add. Whole counts miss the shares, which is a bias.", statement),
+        let.step("Each user's own estimate is unbiased for their tier.", each)
+        return let.conclude(
+            "The variances add. Whole counts miss the shares, which is a bias.", statement
         )
-        return Derivation(statement, steps, where=let)
 
     return risk_bound(
         "population_rmse",
@@ -87,7 +85,7 @@ def _coin_risk(case: Case) -> tuple[Array, dict[str, Any]]:
     }
 
 
-def _coin_formula(let: Definitions) -> Any:
+def _coin_formula(let: Proof) -> Any:
     eta, p, q = define_coins(let, design=True)
     nearest = no.nearest(sp.S.Half, q[j], p[j])
     h = let("h", "the chance of a yes at which the variance is largest", nearest, by=j)[j]
@@ -99,7 +97,7 @@ def _cap_risk(channel: CapChannel, case: Case) -> tuple[Array, dict[str, Any]]:
     return cap.radius**2, cap_values(cap)
 
 
-def _cap_formula(channel: CapChannel, let: Definitions) -> Any:
+def _cap_formula(channel: CapChannel, let: Proof) -> Any:
     return define_cap(let, channel).radius ** 2
 
 
@@ -109,7 +107,7 @@ def _item_risk(channel: ItemChannel, case: Case) -> tuple[Array, dict[str, Any]]
     return case.dim / (coins.weight * coins.lift), coin_values(case, channel, settings)
 
 
-def _item_formula(channel: ItemChannel, let: Definitions) -> Any:
+def _item_formula(channel: ItemChannel, let: Proof) -> Any:
     p, q = define_chances(let, channel)
     lift = p[j] - q[j]
     h = let("h", "the chance that it supports an item, if all are as common", q[j] + lift / d, by=j)

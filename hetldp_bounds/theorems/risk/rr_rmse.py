@@ -20,8 +20,7 @@ from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.pushing import for_designs
@@ -114,7 +113,7 @@ def _claim(case: Case, choice: Choice, *, shrunk: bool) -> Claim:
 
 
 def _derive(design: bool = False, *, shrunk: bool) -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta, _, q = define_coins(let, design)
     a = define_window_weights(let, eta, q)[j]
     f = let("f", "the frequency (1 + mean)/2 at which the risk is largest")
@@ -127,12 +126,9 @@ def _derive(design: bool = False, *, shrunk: bool) -> Derivation:
         risk = c**2 * v + (1 - c) ** 2 * (f - point) ** 2
     statement = no.at_most(t, 2 * sp.sqrt(risk))
     factor = "Search the factor c, and the point f_0." if shrunk else "With no shrinking, c is 1."
-    steps = (
-        Step("The reports are independent coins.", let.equation(v)),
-        Step("The risk is a parabola in f, so it is largest at an end or at its peak.", statement),
-        Step(factor, statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("The reports are independent coins.", v)
+    let.step("The risk is a parabola in f, so it is largest at an end or at its peak.", statement)
+    return let.conclude(factor, statement)
 
 
 def _bounds(name: str, title: str, *, shrunk: bool) -> tuple[Bound, Bound]:

@@ -18,8 +18,7 @@ from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.symbols import r, t
@@ -51,7 +50,7 @@ def _claim(case: Case, _: Choice, *, stretch: float) -> Claim:
 
 
 def _derive(scale: Any) -> Derivation:
-    let = Definitions()
+    let = Proof()
     eta = define_eta(let)
     m = let("m", "the middle of two means of ±1 data, as near 0 as it may be")
     delta = let("delta", "half their distance, which is searched")
@@ -60,13 +59,10 @@ def _derive(scale: Any) -> Derivation:
         "H", "the Hellinger affinity of all the reports", sp.Product(each**n_j, (j, 1, J))
     )
     statement = no.at_least(t, scale * delta * affinity)
-    steps = (
-        Step(
-            "On two values, no report tells more than randomized response.", let.equation(affinity)
-        ),
-        Step("By the Cauchy–Schwarz inequality, the Bayes risk of the two gives", statement),
+    let.step("On two values, no report tells more than randomized response.", affinity)
+    return let.conclude(
+        "By the Cauchy–Schwarz inequality, the Bayes risk of the two gives", statement
     )
-    return Derivation(statement, steps, where=let)
 
 
 def _bound(name: str, task: str, place: str, scale: Any, **more: Any) -> Bound:

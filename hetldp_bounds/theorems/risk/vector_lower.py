@@ -15,8 +15,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof, Step
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.scope import SEQUENTIAL
 from hetldp_bounds.statements.sources import paper
@@ -44,23 +43,18 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     most = over_tiers(no.least(define_largest_score(let) ** 2, d))
     reports = let("I_reports", "the most Fisher information of the reports", most)
     h = let("h", "the slope of the mean against the centre, at 0", slope_at_zero_formula())
     statement = no.at_least(t, r * d * h / (sp.sqrt(reports) + sp.sqrt(d)))
-    steps = (
-        Step(
-            "Let each user hold r·G/‖G‖, where G is normal about an unknown centre. An ε-LDP "
-            "report's score has a norm of at most g.",
-            let.equation(reports),
-        ),
-        Step(
-            "Take a normal prior on the centre. The mean's slope averages simply.", let.equation(h)
-        ),
-        Step("By the van Trees inequality, at the prior's best variance,", statement),
+    let.step(
+        "Let each user hold r·G/‖G‖, where G is normal about an unknown centre. An ε-LDP "
+        "report's score has a norm of at most g.",
+        reports,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("Take a normal prior on the centre. The mean's slope averages simply.", h)
+    return let.conclude("By the van Trees inequality, at the prior's best variance,", statement)
 
 
 def _derive_assouad() -> Derivation:

@@ -15,8 +15,7 @@ from hetldp_bounds.core.special import normal_gap
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
@@ -85,7 +84,7 @@ def _tune(case: Case) -> Choice:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     cap = let("kappa", "the cap on ε, which is searched; with population weights, the least ε")
     total = let(
         "W", "the sum of the weights before they are scaled", over_tiers(no.least(eps_j, cap))
@@ -116,15 +115,10 @@ def _derive() -> Derivation:
         "N", "the Berry–Esseen bound", normal + no.normal_gap(low * over_tiers(w**2), third)
     )
     statement = no.at_most(no.miss, no.least(chernoff, esseen))
-    steps = (
-        Step(
-            "Noise of this scale keeps each user's ε, as no weight is above ε/W.", let.equation(b)
-        ),
-        Step("Chernoff's bound holds on each cell of the data's variance.", let.equation(chernoff)),
-        Step("So does Berry–Esseen, with the noise as it is.", let.equation(esseen)),
-        Step("Take the smaller of the two, in the worst cell.", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("Noise of this scale keeps each user's ε, as no weight is above ε/W.", b)
+    let.step("Chernoff's bound holds on each cell of the data's variance.", chernoff)
+    let.step("So does Berry–Esseen, with the noise as it is.", esseen)
+    return let.conclude("Take the smaller of the two, in the worst cell.", statement)
 
 
 BOUND = Bound(

@@ -13,8 +13,7 @@ import sympy as sp
 from hetldp_bounds.core.binomial import log_tail
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.trust import counts
 
@@ -51,7 +50,7 @@ def local_eps_for(honest: int, eps: float, delta: float, *, roughly: bool = Fals
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     others, local, _, a, b = counts.define_response(let)
     clones, y = let.index("C", "the clones"), let.index("y", "the count of one kind of clone")
     law = no.binomial_chance(clones, others, sp.exp(-local))
@@ -60,12 +59,9 @@ def _derive() -> Derivation:
     h = let("h", "the δ with so many clones", sp.Sum(excess, (y, 0, clones + 1)), by=clones)
     delta = let("delta", "the δ of approximate privacy")
     statement = no.at_most(delta, sp.Sum(g[clones] * h[clones], (clones, 0, others)))
-    steps = (
-        Step("Each other user acts as a clone of ours with the chance e^(−ε₀).", let.equation(g)),
-        Step("Given the clones, one randomized response hides among fair coins.", let.equation(h)),
-        Step("Average over the clones.", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("Each other user acts as a clone of ours with the chance e^(−ε₀).", g)
+    let.step("Given the clones, one randomized response hides among fair coins.", h)
+    return let.conclude("Average over the clones.", statement)
 
 
 BOUND = Bound(

@@ -14,8 +14,7 @@ from scipy.special import expit
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.trust import counts
 
@@ -110,7 +109,7 @@ def local_eps_for(honest: int, eps: float, delta: float, *, roughly: bool = Fals
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     others, _, p, a, b = counts.define_response(let)
     holders = let("k_h", "how many of the others hold the trait, for the worst data")
     i, y = let.index("i", "the yeses of those holders"), let.index("y", "the others' count of yes")
@@ -123,14 +122,11 @@ def _derive() -> Derivation:
     f = let("f", "the chance of that count", chance(y), by=y)
     delta = let("delta", "the δ of approximate privacy")
     statement = no.at_most(delta, sp.Sum(sp.Max(a * f[y - 1] - b * f[y], 0), (y, 0, others + 1)))
-    steps = (
-        Step("The shuffler shows only the count of yeses.", let.equation(f)),
-        Step("Compare that count with the user's own yes and with their no.", statement),
-        Step(
-            "Take the worst data. Leaving users out bounds a block of data sets at once.", statement
-        ),
+    let.step("The shuffler shows only the count of yeses.", f)
+    let.step("Compare that count with the user's own yes and with their no.", statement)
+    return let.conclude(
+        "Take the worst data. Leaving users out bounds a block of data sets at once.", statement
     )
-    return Derivation(statement, steps, where=let)
 
 
 BOUND = Bound(

@@ -9,15 +9,11 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.symbols import beta, d, r, t
 from hetldp_bounds.theorems.mean.rr_normal import normal_claim
-from hetldp_bounds.theorems.vector.cap_moments import (
-    cap_values,
-    define_cap,
-)
+from hetldp_bounds.theorems.vector.cap_moments import cap_values, define_cap
 from hetldp_bounds.theorems.vector.directions import CAP_CHANNELS
 
 
@@ -32,13 +28,14 @@ def _claim(case: Case, channel: CapChannel) -> Claim:
 
 
 def _derive(channel: CapChannel) -> Derivation:
-    let = Definitions()
+    let = Proof()
     radius = define_cap(let, channel).radius
     x = let("x", "the value that a χ² variable with d degrees of freedom exceeds with chance β")
     let.such_that(x, no.equal(sp.uppergamma(d / 2, x / 2) / sp.gamma(d / 2), beta))
     statement = no.equal(t, r * sp.sqrt(x / (d * over_tiers(radius**-2))))
-    step = Step("For data spread evenly over the sphere, the squared error is near χ².", statement)
-    return Derivation(statement, (step,), where=let)
+    return let.conclude(
+        "For data spread evenly over the sphere, the squared error is near χ².", statement
+    )
 
 
 def _bound(channel: CapChannel) -> Bound:

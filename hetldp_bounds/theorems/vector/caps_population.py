@@ -18,11 +18,7 @@ from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import n, r, t
-from hetldp_bounds.theorems.lemmas.population import (
-    WEIGHTED_ALIKE,
-    define_share_gap,
-    with_formulas,
-)
+from hetldp_bounds.theorems.lemmas.population import WEIGHTED_ALIKE, define_share_gap, with_formulas
 from hetldp_bounds.theorems.vector import (
     fourier_upper,
     halfspace_upper,

@@ -23,8 +23,7 @@ from hetldp_bounds.core.special import excess, lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d
@@ -118,11 +117,11 @@ class Method(NamedTuple):
         s·t in `product`. `s` is the same tilt, on the weights as they stand. It also returns a
         function that gives the values of its own symbols, at the first tilt.
     derive : callable
-        ``derive(let, symbols)`` returns the steps of the proof. The last is the statement.
+        ``derive(let, symbols)`` adds the steps of the proof, and returns its Derivation.
     """
 
     log_factor: Callable[[WeightedCaps, Array, Array], tuple[Array, Callable[[], dict[str, Any]]]]
-    derive: Callable[[Definitions, Symbols], tuple[Step, ...]]
+    derive: Callable[[Proof, Symbols], Derivation]
 
 
 def log_mgf(sample: Sample, dim: int, cap: Cap, weight: Array) -> Callable[[Array], Array]:
@@ -173,7 +172,7 @@ def _mgf_values(reach: Array, dim: int, cap: Cap) -> dict[str, Any]:
     return found
 
 
-def _define_mgf(let: Definitions, channel: CapChannel) -> Symbols:
+def _define_mgf(let: Proof, channel: CapChannel) -> Symbols:
     """Define N, the bound on the moment generating function along a random direction."""
     cap = define_cap(let, channel)
     (along, across), radius = define_second_moments(let, cap), cap.radius
@@ -204,9 +203,8 @@ def _define_mgf(let: Definitions, channel: CapChannel) -> Symbols:
 
 
 def _derive(channel: CapChannel, method: Method) -> Derivation:
-    let = Definitions()
-    steps = method.derive(let, _define_mgf(let, channel))
-    return Derivation(steps[-1].statement, steps, where=let)
+    let = Proof()
+    return method.derive(let, _define_mgf(let, channel))
 
 
 def cap_bounds(name: str, title: str, method: Method, **more: Any) -> tuple[Bound, ...]:

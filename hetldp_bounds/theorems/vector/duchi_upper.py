@@ -4,8 +4,7 @@ import sympy as sp
 
 from hetldp_bounds.facts import subgaussian_norm_radius
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import equal
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import SUMMANDS, T, beta, d, eps, r, t
@@ -13,22 +12,20 @@ from hetldp_bounds.symbols import SUMMANDS, T, beta, d, eps, r, t
 
 def _derive() -> Derivation:
     direct = r * sp.sqrt(sp.pi) * sp.exp(sp.loggamma((d + 1) / 2) - sp.loggamma(d / 2))
-    let = Definitions()
+    let = Proof()
     radius, w = let("B", "the norm of a user's report"), let("w", "a user's weight")
     variance = let("sigma", "the root of the error's variance proxy, along any direction")
     proxy = 2 * direct**2 / (d * T)
     error = subgaussian_norm_radius(proxy, d, beta)
-    steps = (
-        Step("This radius makes a report unbiased.", equal(radius, direct / sp.tanh(eps / 2))),
-        Step("Weights in proportion to 1/B² suit every ε.", equal(w, SUMMANDS[T] / T)),
-        Step(
-            "A report with a random sign is uniform on its sphere, so it has the variance proxy "
-            "2B²/d. Proxies add.",
-            equal(variance**2, proxy),
-        ),
-        Step("The inequality of Hsu, Kakade and Zhang bounds the norm.", equal(t, error)),
+    let.step("This radius makes a report unbiased.", equal(radius, direct / sp.tanh(eps / 2)))
+    let.step("Weights in proportion to 1/B² suit every ε.", equal(w, SUMMANDS[T] / T))
+    let.step(
+        "A report with a random sign is uniform on its sphere, so it has the variance proxy "
+        "2B²/d. Proxies add.",
+        equal(variance**2, proxy),
     )
-    return Derivation(error, steps, where=let)
+    let.step("The inequality of Hsu, Kakade and Zhang bounds the norm.", equal(t, error))
+    return let.derivation(error)
 
 
 BOUND = Bound(

@@ -14,8 +14,7 @@ from hetldp_bounds.core.special import excess, lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.hard_families import BlurredDirection
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.statements.sources import proof
@@ -82,7 +81,7 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let, half = Definitions(), sp.S.Half
+    let, half = Proof(), sp.S.Half
     rho = let("rho", "the correlation of two normal vectors, which is searched")
     ratio = sp.gamma((d + 1) / 2) / sp.gamma(d / 2)
     series = sp.hyper([half, half], [d / 2 + 1], rho**2)
@@ -97,22 +96,18 @@ def _derive() -> Derivation:
     let.such_that(rho, sp.And(sp.Lt(sine, 1), sp.Lt(guess, 1 - beta), evaluate=False))
     needed = (1 - beta) * sp.log((1 - beta) / guess) + beta * sp.log(beta / (1 - guess))
     statement = no.at_least(told, needed)
-    steps = (
-        Step(
-            "Take a uniform direction. Each user draws a normal vector along it, and holds the "
-            "direction of another normal vector, which has the correlation rho with the first.",
-            let.equation(norm),
-        ),
-        Step("A report tells at most C of its user's value.", let.equation(most)),
-        Step(
-            "By the logarithmic Sobolev inequality, it tells at most rho² times that of the "
-            "direction.",
-            let.equation(told),
-        ),
-        Step("An answer that ignores the reports is seldom right.", let.equation(guess)),
-        Step("So by Fano's inequality, success needs", statement),
+    let.step(
+        "Take a uniform direction. Each user draws a normal vector along it, and holds the "
+        "direction of another normal vector, which has the correlation rho with the first.",
+        norm,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("A report tells at most C of its user's value.", most)
+    let.step(
+        "By the logarithmic Sobolev inequality, it tells at most rho² times that of the direction.",
+        told,
+    )
+    let.step("An answer that ignores the reports is seldom right.", guess)
+    return let.conclude("So by Fano's inequality, success needs", statement)
 
 
 BOUND = Bound(

@@ -17,8 +17,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, r, t
@@ -119,7 +118,7 @@ def _at_radius(case: Case, cap: Cap, w: Array, unit: float, radius: float) -> Cl
     return Claim(miss_at_most(min(np.log(misses[best]), 1.0), case.beta), values=values)
 
 
-def _define_gap(let: Definitions, channel: CapChannel, tau: Any, inner: Any) -> tuple[Any, ...]:
+def _define_gap(let: Proof, channel: CapChannel, tau: Any, inner: Any) -> tuple[Any, ...]:
     """Define steps 2 to 4. Return the gap, the weights, and a report's two second moments."""
     cap = define_cap(let, channel)
     (along, across), w = define_second_moments(let, cap), define_weights(let, cap)
@@ -157,7 +156,7 @@ def _define_gap(let: Definitions, channel: CapChannel, tau: Any, inner: Any) -> 
 
 
 def _derive(channel: CapChannel) -> Derivation:
-    let = Definitions()
+    let = Proof()
     radius = let("t_0", "the error that is proved, in the unit ball")
     let.such_that(radius, no.at_most(radius, t / r))
     tau = let("tau", "the deviation of a normal vector that is added, which is searched")
@@ -181,16 +180,11 @@ def _derive(channel: CapChannel) -> Derivation:
     worst = no.either(sp.Sum(chord, (i, 1, _KNOTS)), is_convex, H[_KNOTS])
     normal = let("P", "the largest tail of a normal error", worst)
     statement = no.at_most(no.miss, (normal + gap) / no.Phi(z))
-    steps = (
-        Step("Add a small normal vector to the error.", let.equation(inner)),
-        Step("Bound each user's moments along any direction.", let.equation(sp.Symbol("b"))),
-        Step(
-            "Compare the characteristic function with a normal one.", let.equation(sp.Symbol("I"))
-        ),
-        Step("Invert the transform over a ball.", let.equation(gap)),
-        Step("The worst normal law has all the data on one line. So", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("Add a small normal vector to the error.", inner)
+    let.step("Bound each user's moments along any direction.", sp.Symbol("b"))
+    let.step("Compare the characteristic function with a normal one.", sp.Symbol("I"))
+    let.step("Invert the transform over a ball.", gap)
+    return let.conclude("The worst normal law has all the data on one line. So", statement)
 
 
 def _bound(channel: CapChannel) -> Bound:

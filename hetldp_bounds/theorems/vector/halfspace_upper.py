@@ -14,13 +14,10 @@ from hetldp_bounds.channels.caps import cap_moment
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import normal_gap
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.symbols import r, t
-from hetldp_bounds.theorems.vector.cap_moments import (
-    cap_mass,
-)
+from hetldp_bounds.theorems.vector.cap_moments import cap_mass
 from hetldp_bounds.theorems.vector.directions import Method, Symbols, WeightedCaps, cap_bounds
 
 _SHARES = np.linspace(0.4, 1.05, 27)
@@ -56,7 +53,7 @@ def _log_factor(
     return log_factor, lambda: {"c": cosine[0, log_gain[0].argmax()], "F": factor[0]}
 
 
-def _steps(let: Definitions, shared: Symbols) -> tuple[Step, ...]:
+def _steps(let: Proof, shared: Symbols) -> Derivation:
     s, mgf, w, radius, along, across = shared
     c = let("c", "a cosine, which is searched; any from 0 to below 1 is valid")
     mass = let("m", "the share of the directions within that cosine of the error", cap_mass(c))
@@ -67,20 +64,12 @@ def _steps(let: Definitions, shared: Symbols) -> tuple[Step, ...]:
     rho = let("rho", "the largest sum of the terms' tilted third moments", third)
     normal = 1 / (s * sp.sqrt(2 * sp.pi * v)) + no.normal_gap(v, rho)
     factor = let("F", "the factor that Berry–Esseen gains on Chernoff's bound", normal)
-    return (
-        Step(
-            "A miss is an error of ct or more along a share m of the directions.",
-            let.equation(mass),
-        ),
-        Step("Along one direction, tilt by s and apply Berry–Esseen.", let.equation(factor)),
-        Step(
-            "The tilt changes a user's law by a bounded factor, whatever the direction.",
-            let.equation(v),
-        ),
-        Step(
-            "So only the moment generating function is left to average over the directions.",
-            no.at_most(no.miss, mgf * sp.exp(-s * c * t / r) * no.least(1, factor) / mass),
-        ),
+    let.step("A miss is an error of ct or more along a share m of the directions.", mass)
+    let.step("Along one direction, tilt by s and apply Berry–Esseen.", factor)
+    let.step("The tilt changes a user's law by a bounded factor, whatever the direction.", v)
+    return let.conclude(
+        "So only the moment generating function is left to average over the directions.",
+        no.at_most(no.miss, mgf * sp.exp(-s * c * t / r) * no.least(1, factor) / mass),
     )
 
 

@@ -15,8 +15,7 @@ from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, r, t
@@ -69,7 +68,7 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     cap = define_cap(let, CHANNEL)
     w, radius = define_weights(let, cap), cap.radius
     whole = let("u", "1 if the whole report counts as signal, and 0 if not; either is valid", by=j)[
@@ -84,13 +83,10 @@ def _derive() -> Derivation:
     moments = (1 - 2 * tilt * noise) ** ((1 - d) / 2) / sp.sqrt(1 - 2 * tilt * (noise + signal))
     mgf = let("N", "a bound on the mean of exp(lambda·error²/r²)", moments)
     statement = no.at_most(no.miss, mgf * sp.exp(-tilt * t**2 / r**2))
-    steps = (
-        Step("A report is uniform on the cap, or else on the sphere.", let.equation(b)),
-        Step("About its mean in either case, it is sub-Gaussian.", let.equation(noise)),
-        Step("The signal adds no more than one normal coordinate would.", let.equation(mgf)),
-        Step("By Markov's inequality,", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("A report is uniform on the cap, or else on the sphere.", b)
+    let.step("About its mean in either case, it is sub-Gaussian.", noise)
+    let.step("The signal adds no more than one normal coordinate would.", mgf)
+    return let.conclude("By Markov's inequality,", statement)
 
 
 BOUND = Bound(

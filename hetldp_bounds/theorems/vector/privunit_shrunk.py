@@ -15,8 +15,7 @@ from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta, d, r, t
@@ -54,7 +53,7 @@ def _claim(case: Case, choice: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     cap = define_cap(let, CHANNEL)
     (along, across), w = define_second_moments(let, cap), define_weights(let, cap)
     mean = let("mu", "a bound on the squared error's mean", over_tiers(w**2 * cap.radius**2))
@@ -65,15 +64,9 @@ def _derive() -> Derivation:
     variance = let("v", "a bound on its variance, times (1 + s)⁴", 2 * pairs**2 + 4 * linear**2)
     squared = mean + s**2 + sp.sqrt(variance * (1 - beta) / beta)
     statement = no.at_most(t, r * sp.sqrt(squared) / (1 + s))
-    steps = (
-        Step("Every report has the norm B.", let.equation(mean)),
-        Step(
-            "Shrinking adds a bias, and a term that is linear in the reports.",
-            let.equation(variance),
-        ),
-        Step("By Cantelli's inequality,", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("Every report has the norm B.", mean)
+    let.step("Shrinking adds a bias, and a term that is linear in the reports.", variance)
+    return let.conclude("By Cantelli's inequality,", statement)
 
 
 BOUND = Bound(

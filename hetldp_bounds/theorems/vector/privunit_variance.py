@@ -13,8 +13,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta, d, r, t
@@ -45,19 +44,16 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     cap = define_cap(let, CHANNEL)
     (along, across), w = define_second_moments(let, cap), define_weights(let, cap)
     mean = let("mu", "a bound on the squared error's mean", over_tiers(w**2 * cap.radius**2))
     pairs = over_tiers(w**2 * sp.sqrt(along**2 + (d - 1) * across**2))
     variance = let("v", "a bound on its variance", 2 * pairs**2 + 4 * over_tiers(w**4 * along))
     statement = no.at_most(t, r * sp.sqrt(mean + sp.sqrt(variance * (1 - beta) / beta)))
-    steps = (
-        Step("Every report has the norm B.", let.equation(mean)),
-        Step("The squared error is a sum of uncorrelated terms.", let.equation(variance)),
-        Step("By Cantelli's inequality,", statement),
-    )
-    return Derivation(statement, steps, where=let)
+    let.step("Every report has the norm B.", mean)
+    let.step("The squared error is a sum of uncorrelated terms.", variance)
+    return let.conclude("By Cantelli's inequality,", statement)
 
 
 BOUND = Bound(

@@ -15,8 +15,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Step
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.hard_families import ProjectedNormal
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.scope import SEQUENTIAL
@@ -62,7 +61,7 @@ def _claim(case: Case, _: Choice) -> Claim:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     most = over_tiers(no.least(define_largest_score(let) ** 2, d - 1))
     reports = let("I", "the most Fisher information of the reports, along the sphere", most)
     rho = let("rho", "the norm of the normal's centre, which is searched")
@@ -74,19 +73,13 @@ def _derive() -> Derivation:
     well = (1 - beta) * x**2 - beta * no.most(a * (a - d + 3), 0)
     K = let("K", "what the field gains inside the cap, less what it loses outside", well)
     statement = no.at_least(reports, 4 * (K * (h**2 / t**2 - 1) - beta * a) / rho**2)
-    steps = (
-        Step(
-            "Let each user hold r·G/‖G‖, where G is normal about a centre that is uniform on a "
-            "sphere.",
-            let.equation(reports),
-        ),
-        Step(
-            "The means lie on a sphere, which a ball of radius t meets in a cap.", let.equation(h)
-        ),
-        Step("Take a field that points away from the cap's centre.", let.equation(K)),
-        Step("The prior has no information of its own, so success needs", statement),
+    let.step(
+        "Let each user hold r·G/‖G‖, where G is normal about a centre that is uniform on a sphere.",
+        reports,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("The means lie on a sphere, which a ball of radius t meets in a cap.", h)
+    let.step("Take a field that points away from the cap's centre.", K)
+    return let.conclude("The prior has no information of its own, so success needs", statement)
 
 
 BOUND = Bound(

@@ -16,8 +16,7 @@ from hetldp_bounds.core.limits import LEAST_BETA
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.symbols import d, r, t
 from hetldp_bounds.theorems.vector.directions import (
     INFLATE,
@@ -58,26 +57,20 @@ def log_miss_for_weights(
     return lowest(log_miss, 1e-2, 3 * (dim + 30) - 3 * math.log(LEAST_BETA))[1]
 
 
-def _steps(let: Definitions, shared: Symbols) -> tuple[Step, ...]:
+def _steps(let: Proof, shared: Symbols) -> Derivation:
     series = sp.hyper([], [d / 2], (shared.s * t / r) ** 2 / 4)
     least = let("F", "the least mean over the directions of exp(s·error/r), given a miss", series)
-    return (
-        Step(
-            "Average exp(s·error/r) over the directions. A miss makes that F or more.",
-            let.equation(least),
-        ),
-        Step(
-            "Along one direction, a user adds a second moment and a remainder to the exponent.",
-            let.equation(sp.Symbol("R")),
-        ),
-        Step(
-            "By Jensen's inequality, the worst data give every user the same direction.",
-            let.equation(shared.mgf),
-        ),
-        Step(
-            "Take the least of three bounds on the remainder. By Markov's inequality,",
-            no.at_most(no.miss, shared.mgf / least),
-        ),
+    let.step("Average exp(s·error/r) over the directions. A miss makes that F or more.", least)
+    let.step(
+        "Along one direction, a user adds a second moment and a remainder to the exponent.",
+        sp.Symbol("R"),
+    )
+    let.step(
+        "By Jensen's inequality, the worst data give every user the same direction.", shared.mgf
+    )
+    return let.conclude(
+        "Take the least of three bounds on the remainder. By Markov's inequality,",
+        no.at_most(no.miss, shared.mgf / least),
     )
 
 

@@ -18,8 +18,7 @@ from hetldp_bounds.core.special import bisect, lowest
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import ProjectedNormal
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.statements.scope import SEQUENTIAL
@@ -90,7 +89,7 @@ def _claim(case: Case, _: Choice) -> Claim:
     return Claim(log_error - math.log(case.t) - ROUNDING, {"rho": radius}, values)
 
 
-def define_largest_score(let: Definitions) -> Any:
+def define_largest_score(let: Proof) -> Any:
     """Define g(ε) for tier j in sympy."""
     g = let("g", "the largest norm of a report's score", by=j)[j]
     shortfall = sp.exp(-(g**2) / 2) / sp.sqrt(2 * sp.pi) - g * no.Phi(-g)
@@ -104,7 +103,7 @@ def slope_at_zero_formula() -> Any:
 
 
 def _derive() -> Derivation:
-    let = Definitions()
+    let = Proof()
     g = define_largest_score(let)
     most = over_tiers(no.least(g**2, d))
     reports = let("I_reports", "the most Fisher information of the reports", most)
@@ -117,17 +116,16 @@ def _derive() -> Derivation:
     slope = slope_at_zero_formula() * sp.hyper([sp.Rational(3, 2)], [d / 2 + 1], -(rho**2) / 2)
     h = let("h", "the least slope of the mean, in the unit ball, against the centre", slope)
     statement = no.at_least(t, r * h * centre)
-    steps = (
-        Step(
-            "Let each user hold r·G/‖G‖, where G is normal about an unknown centre. An ε-LDP "
-            "report's score has a norm of at most g.",
-            let.equation(reports),
-        ),
-        Step("Take the prior of least information on a ball of centres.", let.equation(prior)),
-        Step("Apply the van Trees inequality for quantiles.", let.equation(centre)),
-        Step("An estimate of the mean gives one of the centre, so success needs", statement),
+    let.step(
+        "Let each user hold r·G/‖G‖, where G is normal about an unknown centre. An ε-LDP "
+        "report's score has a norm of at most g.",
+        reports,
     )
-    return Derivation(statement, steps, where=let)
+    let.step("Take the prior of least information on a ball of centres.", prior)
+    let.step("Apply the van Trees inequality for quantiles.", centre)
+    return let.conclude(
+        "An estimate of the mean gives one of the centre, so success needs", statement
+    )
 
 
 BOUND = Bound(
