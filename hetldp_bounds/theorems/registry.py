@@ -127,4 +127,4 @@ def bounds_of_own(channel: Channel | None) -> tuple[Bound, ...]:
     from hetldp_bounds.theorems.risk import items_rmse, population
 
     modules = items_upper, items_population, items_normal, items_rmse, population
-    return tuple(bound for module in modules for bound in module.bounds_for(channel))
+    return tuple(bound for module in modules for bound in module.bounds_for([channel]))

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
-from hetldp_bounds.channels.base import Settings
+from hetldp_bounds.channels.base import Channel, Settings
 from hetldp_bounds.channels.items import ItemChannel
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.notation import eps_j, j
 from hetldp_bounds.symbols import d, eps
+
+
+def independent(channels: Iterable[Channel]) -> list[ItemChannel]:
+    """Return the histogram mechanisms among `channels` whose users report independently."""
+    return [each for each in channels if isinstance(each, ItemChannel) and each.independent_users]
 
 
 def define_chances(let: Definitions, channel: ItemChannel) -> tuple[Any, Any]:

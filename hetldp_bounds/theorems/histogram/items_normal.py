@@ -1,5 +1,6 @@
 """The normal approximation for each histogram mechanism. It proves nothing."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import beta, d, t
 from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_coins
 from hetldp_bounds.theorems.mean.rr_normal import normal_claim
+from hetldp_bounds.theorems.records import channel_bound
 
 
 def _claim(case: Case, channel: ItemChannel) -> Claim:
@@ -52,28 +54,23 @@ def _derive(channel: ItemChannel) -> Derivation:
     return let.conclude(text, statement)
 
 
-def bounds_for(channel: Channel) -> tuple[Bound, ...]:
-    """Return the approximation for a histogram mechanism."""
-    if not isinstance(channel, ItemChannel):
-        return ()
-    bound = Bound(
-        name=f"{channel.name}_normal",
-        title=f"{channel.title}, if each item's error were normal",
-        source="the central limit theorem",
-        task="histogram",
+def _bound(channel: ItemChannel) -> Bound:
+    return channel_bound(
+        channel,
+        "normal",
+        "if each item's error were normal",
         side="approximate",
-        grade="sharp",
-        status="approximate",
-        channel=channel,
-        takes=channel.takes,
         needs=(DIM_ABOVE_ONE,),
         derive=lambda: _derive(channel),
         judge=lambda case, _: _claim(case, channel),
         tiers=128,
     )
-    return (bound,)
+
+
+def bounds_for(channels: Iterable[Channel]) -> tuple[Bound, ...]:
+    """Return the approximation for each histogram mechanism."""
+    return tuple(_bound(each) for each in channels if isinstance(each, ItemChannel))
 
 
 # The first approximation starts every search, so it is that of the mechanism that usually wins.
-_CHANNELS = dict.fromkeys([subset.CHANNEL, *CHANNELS.values()])
-BOUNDS = tuple(bound for channel in _CHANNELS for bound in bounds_for(channel))
+BOUNDS = bounds_for(dict.fromkeys([subset.CHANNEL, *CHANNELS.values()]))

@@ -5,6 +5,7 @@ The numbered steps are those of docs/proofs/items_population.md.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -18,17 +19,17 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import j, n_j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import n, t
-from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_chances
+from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_chances, independent
 from hetldp_bounds.theorems.histogram.items_upper import (
     chord_heights,
     deciding_cells,
     define_union,
     miss_together,
 )
-from hetldp_bounds.theorems.lemmas.population import WEIGHTED_ALIKE, define_share_gap
+from hetldp_bounds.theorems.lemmas.population import define_share_gap, weighted_alike
 from hetldp_bounds.theorems.lemmas.tails import define_tails, lower_tail, tail_values, upper_tail
+from hetldp_bounds.theorems.records import channel_bound
 
 _CELLS = 32
 
@@ -91,29 +92,27 @@ def _derive(channel: ItemChannel) -> Derivation:
     )
 
 
-def bounds_for(channel: Channel) -> tuple[Bound, ...]:
-    """Return the bound, for a mechanism to which the proof applies."""
-    if not (isinstance(channel, ItemChannel) and channel.independent_users):
-        return ()
+def _bound(channel: ItemChannel) -> Bound:
     users = {"users": "1:60%,3:40%", "n": 9001, "error": 0.07, "weights": "population"}
-    bound = Bound(
-        name=f"{channel.name}_population",
-        title=f"{channel.title}, item by item, each user weighted alike",
-        source=proof("items_population"),
-        task="histogram",
+    return channel_bound(
+        channel,
+        "population",
+        "item by item, each user weighted alike",
+        page="items_population",
         side="upper",
-        grade="sharp",
-        channel=channel,
-        takes=channel.takes,
         derive=lambda: _derive(channel),
         judge=lambda case, choice: _claim(case, channel, _alike(channel.settings(choice))),
         tune=lambda case: _best_parameters(case, channel),
         examples=({**users, "dim": 12}, {**users, "dim": 2}),
         tiers=128,
         precision=1e-5,
-        **{**WEIGHTED_ALIKE, "needs": (*WEIGHTED_ALIKE["needs"], DIM_ABOVE_ONE)},
+        **weighted_alike(DIM_ABOVE_ONE),
     )
-    return (bound,)
 
 
-BOUNDS = tuple(bound for channel in CHANNELS.values() for bound in bounds_for(channel))
+def bounds_for(channels: Iterable[Channel]) -> tuple[Bound, ...]:
+    """Return the bound for each mechanism to which the proof applies."""
+    return tuple(map(_bound, independent(channels)))
+
+
+BOUNDS = bounds_for(CHANNELS.values())

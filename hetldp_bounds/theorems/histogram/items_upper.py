@@ -5,6 +5,7 @@ The numbered steps are those of docs/proofs/items.md.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -21,9 +22,8 @@ from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, t
-from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_coins
+from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_coins, independent
 from hetldp_bounds.theorems.lemmas.tails import (
     Tail,
     define_tails,
@@ -31,6 +31,7 @@ from hetldp_bounds.theorems.lemmas.tails import (
     tail_values,
     upper_tail,
 )
+from hetldp_bounds.theorems.records import channel_bound
 
 _CELLS = 192
 
@@ -204,15 +205,12 @@ def _derive(channel: ItemChannel, shifted: bool) -> Derivation:
 
 def _bound(channel: ItemChannel, shifted: bool) -> Bound:
     default: Choice = {"shift_share": 0.0} if shifted else {}
-    return Bound(
-        name=f"{channel.name}_{'shifted' if shifted else 'upper'}",
-        title=f"{channel.title}, item by item" + (", shifted towards 0" if shifted else ""),
-        source=proof("items"),
-        task="histogram",
+    return channel_bound(
+        channel,
+        "shifted" if shifted else "upper",
+        "item by item" + (", shifted towards 0" if shifted else ""),
+        page="items",
         side="upper",
-        grade="sharp",
-        channel=channel,
-        takes=channel.takes,
         needs=(DIM_ABOVE_ONE,),
         derive=lambda: _derive(channel, shifted),
         judge=lambda case, choice: _claim(case, channel, {**default, **choice}),
@@ -223,13 +221,11 @@ def _bound(channel: ItemChannel, shifted: bool) -> Bound:
     )
 
 
-def bounds_for(channel: Channel) -> tuple[Bound, ...]:
-    """Return the plain and the shifted bound, for a mechanism to which the proof applies."""
-    if not (isinstance(channel, ItemChannel) and channel.independent_users):
-        return ()
-    return _bound(channel, False), _bound(channel, True)
+def bounds_for(channels: Iterable[Channel]) -> tuple[Bound, ...]:
+    """Return the plain and the shifted bound, for each mechanism to which the proof applies."""
+    # Every plain bound comes before the shifted ones, so that an unbiased estimate wins a tie.
+    covered = independent(channels)
+    return tuple(_bound(channel, shifted) for shifted in (False, True) for channel in covered)
 
 
-# Every plain bound comes before the shifted ones, so that an unbiased estimate wins a tie.
-_PAIRS = filter(None, map(bounds_for, CHANNELS.values()))
-BOUNDS = tuple(bound for kind in zip(*_PAIRS, strict=True) for bound in kind)
+BOUNDS = bounds_for(CHANNELS.values())

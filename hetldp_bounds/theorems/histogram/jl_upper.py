@@ -9,8 +9,9 @@ from hetldp_bounds.facts import hoeffding_radius
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import at_least, at_most, equal
-from hetldp_bounds.statements.sources import paper, proof
+from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import T, beta, d, m, t
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 def _finish(let: Proof, error: sp.Expr) -> Derivation:
@@ -66,13 +67,11 @@ BOUNDS = (
         mechanism="jl",
         derive=_explicit,
     ),
-    Bound(
+    sharp_bound(
         name="jl_joint",
         title="the projection, by one Hoeffding bound",
-        source=proof("jl_joint"),
         task="histogram",
         side="upper",
-        grade="sharp",
         mechanism="jl",
         derive=_joint,
     ),

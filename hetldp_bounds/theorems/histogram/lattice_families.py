@@ -13,7 +13,6 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Hypothesis
 from hetldp_bounds.statements.hard_families import ItemLattice
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     Lines,
     Pairs,
@@ -21,6 +20,7 @@ from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     line_values,
     miss_margin,
 )
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 class Charged(NamedTuple):
@@ -61,13 +61,11 @@ def lattice_bound(
         assert found
         return found.family()
 
-    return Bound(
+    return sharp_bound(
         name=name,
         title=title,
-        source=proof(name),
         task="histogram",
         side="lower",
-        grade="sharp",
         needs=(needs,),
         derive=derive,
         judge=judge,

@@ -18,11 +18,10 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import discounted_half, graded_edges, lowest, normal_gap
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, n, t
+from hetldp_bounds.theorems.records import sharp_bound
 
 _CELLS = 128
 
@@ -140,7 +139,6 @@ def _derive_normal() -> Derivation:
 _THREE = [[0.6, 0.2, 0.1, 0.1], [0.2, 0.5, 0.2, 0.1], [0.1, 0.2, 0.3, 0.4]]
 _SHARED: dict[str, Any] = {
     "task": "histogram",
-    "grade": "sharp",
     "channel": CHANNEL,
     "takes": CHANNEL.takes,
     "precision": 1e-5,
@@ -152,21 +150,18 @@ _SHARED: dict[str, Any] = {
     ),
 }
 BOUNDS = (
-    Bound(
+    sharp_bound(
         name="matrix_upper",
         title="any matrix of chances, item by item",
-        source=proof("matrix_upper"),
         side="upper",
         derive=_derive,
         judge=lambda case, _: _claim(case, _log_tail),
         **_SHARED,
     ),
-    Bound(
+    sharp_bound(
         name="matrix_normal",
         title="any matrix of chances, if each item's error were normal",
-        source="the central limit theorem",
         side="approximate",
-        status="approximate",
         derive=_derive_normal,
         judge=lambda case, _: _claim(case, _log_normal_tail),
         **_SHARED,

@@ -22,8 +22,8 @@ from hetldp_bounds.statements.claim import NO_CHOICE, ROUNDING, Choice, Claim, V
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.hard_families import Spikes
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
+from hetldp_bounds.theorems.records import sharp_bound
 
 _CELL_RATIO = 1.001
 
@@ -147,13 +147,11 @@ def spike_bound(
         let = Proof()
         return steps(let, _define_family(let))
 
-    return Bound(
+    return sharp_bound(
         name=name,
         title=title,
-        source=proof(name),
         task="histogram",
         side="lower",
-        grade="sharp",
         needs=(DIM_ABOVE_ONE,),
         derive=derive,
         judge=judge,

@@ -28,12 +28,15 @@ _EVERYONE_TELLS = Hypothesis(
     "every ε above 0",
     test=lambda c: not c.equal_weights or c.sample.n_informative > c.sample.n * (1 - 1e-9),
 )
-# The fields of an upper bound for the estimate that gives every user the same weight.
-WEIGHTED_ALIKE: dict[str, Any] = {
-    "options": {"weights": "population"},
-    "equal_weights": True,
-    "needs": (TIERS_MAY_DIFFER, _EVERYONE_TELLS),
-}
+
+
+def weighted_alike(*needs: Hypothesis) -> dict[str, Any]:
+    """Return the fields of an upper bound for the estimate that gives every user one weight."""
+    return {
+        "options": {"weights": "population"},
+        "equal_weights": True,
+        "needs": (TIERS_MAY_DIFFER, _EVERYONE_TELLS, *needs),
+    }
 
 
 def define_share_gap(let: Definitions) -> Any:

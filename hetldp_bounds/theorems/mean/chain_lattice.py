@@ -9,15 +9,14 @@ import sympy as sp
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.statements.scope import ANY
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.likelihood_ratio import Window, lattice_step, ratio_law, window
 from hetldp_bounds.theorems.mean import chain_lower
 from hetldp_bounds.theorems.mean.chain_lower import layout, lengths, report_chances
+from hetldp_bounds.theorems.records import sharp_bound
 
 # Without and with --tight.
 _MOST_USERS = {False: 60_000, True: 2_000_000}
@@ -154,14 +153,12 @@ def derive(design: bool = False) -> Derivation:
     return let.derivation(statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="chain_lattice",
     title="a chain of Le Cam pairs, summed on a lattice",
-    source=proof("chain_lattice"),
     task="mean",
     side="lower",
     scope=ANY,
-    grade="sharp",
     needs=(
         Hypothesis("1 to 6 tiers", test=lambda case: 1 <= len(case.sample.eps) <= 6),
         Hypothesis(

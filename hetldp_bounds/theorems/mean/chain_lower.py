@@ -13,16 +13,15 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import discounted_half, normal_gap, rising_root
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import Points
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.statements.scope import ANY
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio
 from hetldp_bounds.theorems.lemmas.randomized_response import define_eta, define_lift
+from hetldp_bounds.theorems.records import sharp_bound
 
 _MOST_POINTS = 256
 
@@ -193,14 +192,12 @@ def derive(design: bool = False) -> Derivation:
     return let.conclude("Each pair takes the larger of its two bounds.", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="chain_lower",
     title="a chain of Le Cam pairs",
-    source=proof("chain_lower"),
     task="mean",
     side="lower",
     scope=ANY,
-    grade="sharp",
     derive=derive,
     judge=_claim,
     tune=_best_parameters,

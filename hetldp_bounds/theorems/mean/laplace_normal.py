@@ -5,12 +5,12 @@ from scipy.special import ndtri
 
 from hetldp_bounds.channels.laplace import weights
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import equal, named
 from hetldp_bounds.symbols import beta, eps, t
 from hetldp_bounds.theorems.mean.rr_normal import define_least_mean, normal_claim
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 def _claim(case: Case, _: Choice) -> Claim:
@@ -35,14 +35,11 @@ def _derive() -> Derivation:
     return let.derivation(usual, sums=sums, general=general)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="laplace_normal",
     title="Laplace noise, if the estimate's error were normal",
-    source="the central limit theorem",
     task="mean",
     side="approximate",
-    grade="sharp",
-    status="approximate",
     mechanism="laplace",
     derive=_derive,
     judge=_claim,

@@ -12,12 +12,11 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.core.special import lowest, normal_gap
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
+from hetldp_bounds.theorems.records import sharp_bound
 
 _CELLS = 64
 
@@ -102,13 +101,11 @@ def _derive() -> Derivation:
     return let.conclude("Take the worst cell, or Chernoff's bound if that is less.", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="laplace_sharp",
     title="Laplace noise, by Chernoff or Berry–Esseen",
-    source=proof("laplace_sharp"),
     task="mean",
     side="upper",
-    grade="sharp",
     mechanism="laplace",
     derive=_derive,
     judge=_claim,

@@ -13,17 +13,16 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.push import Fineness
 from hetldp_bounds.core.scores import TooMuchWork
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.design_scope import DESIGN
 from hetldp_bounds.statements.hard_families import Points
 from hetldp_bounds.statements.notation import n_j
 from hetldp_bounds.statements.scope import ANY
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.pushing import CAN_BE_PUSHED, ONE_TIER, for_designs, study_of
 from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
 from hetldp_bounds.theorems.mean import chain_lattice, designs
+from hetldp_bounds.theorems.records import sharp_bound
 
 _GRID = {False: Fineness(400, 8, 256), True: Fineness(8000, 16, 4000)}
 # The push says only yes or no, so the size of its margin is just the solver's first step.
@@ -84,14 +83,12 @@ def _derive(design: bool = False) -> Derivation:
     return let.conclude("Success pushes each threshold up in turn, until it needs", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="push_lower",
     title="the best estimator of all, by the push",
-    source=proof("push_lower"),
     task="mean",
     side="lower",
     scope=ANY,
-    grade="sharp",
     needs=(ONE_TIER, *CAN_BE_PUSHED),
     derive=_derive,
     judge=_claim,

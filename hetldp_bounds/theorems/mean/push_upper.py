@@ -14,15 +14,14 @@ from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.push import Fineness
 from hetldp_bounds.core.scores import TooMuchWork
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta
 from hetldp_bounds.theorems.lemmas.pushing import CAN_BE_PUSHED, ONE_TIER, for_designs, study_of
 from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
 from hetldp_bounds.theorems.mean import chain_lattice, designs
+from hetldp_bounds.theorems.records import sharp_bound
 
 _WITH_COIN = {False: Fineness(8000, 320, 3200), True: Fineness(100_000, 1000, 8000)}
 # The push says only yes or no, so the size of its margin is just the solver's first step.
@@ -101,13 +100,12 @@ def _derive(design: bool = False) -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="rr_minimax",
     title="randomized response, with the minimax estimator",
-    source=proof("push"),
+    page="push",
     task="mean",
     side="upper",
-    grade="sharp",
     mechanism="rr",
     estimator="minimax",
     covers_larger_n=False,

@@ -15,14 +15,13 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.core.special import discounted_half
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import eps_j, j, n_j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.randomized_response import define_lift
 from hetldp_bounds.theorems.mean import rr_saddlepoint
+from hetldp_bounds.theorems.records import sharp_bound
 
 # The most users for one check, and for a check of each n in a plan; then the same with --tight.
 _REACH = {False: (10**6, 50_000), True: (10**7, 500_000)}
@@ -170,13 +169,11 @@ def derive(design: bool = False) -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="rr_exact",
     title="randomized response, by the binomial law",
-    source=proof("rr_exact"),
     task="mean",
     side="upper",
-    grade="sharp",
     status="exact",
     mechanism="rr",
     needs=(

@@ -14,14 +14,13 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import discounted_half, log_binomial
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta, t
 from hetldp_bounds.theorems.lemmas.randomized_response import LITTLE_LOST, define_eta
 from hetldp_bounds.theorems.mean import rr_saddlepoint
+from hetldp_bounds.theorems.records import sharp_bound
 
 # Without and with --tight: the narrowest cell as a share of t, the most users, and the most
 # work, in cells times the square of the tiers.
@@ -251,13 +250,11 @@ def _derive() -> Derivation:
     return let.derivation(statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="rr_lattice",
     title="randomized response, summed on a lattice",
-    source=proof("rr_lattice"),
     task="mean",
     side="upper",
-    grade="sharp",
     mechanism="rr",
     needs=(
         Hypothesis("two tiers or more", test=lambda case: len(case.sample.eps) > 1),

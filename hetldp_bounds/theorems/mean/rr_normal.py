@@ -9,11 +9,11 @@ from scipy.special import ndtri
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, equal, over_tiers
 from hetldp_bounds.symbols import T, beta, eps, n, t
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 def normal_claim(
@@ -58,14 +58,11 @@ def _derive() -> Derivation:
     return let.derivation(usual, sums={fourth: eta**4}, general=general)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="rr_normal",
     title="randomized response, if its error were normal",
-    source="the central limit theorem",
     task="mean",
     side="approximate",
-    grade="sharp",
-    status="approximate",
     mechanism="rr",
     equal_weights=True,
     derive=_derive,

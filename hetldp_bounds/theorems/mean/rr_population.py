@@ -9,13 +9,11 @@ import numpy as np
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.lemmas.population import WEIGHTED_ALIKE, define_share_gap
+from hetldp_bounds.theorems.lemmas.population import define_share_gap, weighted_alike
 from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
 from hetldp_bounds.theorems.lemmas.tails import (
     Tail,
@@ -24,6 +22,7 @@ from hetldp_bounds.theorems.lemmas.tails import (
     tail_values,
     upper_tail,
 )
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 def _claim(case: Case, _: Choice) -> Claim:
@@ -65,18 +64,16 @@ def derive(design: bool = False) -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="rr_population",
     title="randomized response, each user weighted alike",
-    source=proof("rr_population"),
     task="mean",
     side="upper",
-    grade="sharp",
     mechanism="rr",
     derive=derive,
     examples=({"users": "0.5:60%,2:40%", "n": 501, "weights": "population"},),
     judge=_claim,
-    **WEIGHTED_ALIKE,
+    **weighted_alike(),
 )
 # Whole counts miss the shares of a few bins by less than those of many tiers.
 BOUNDS = (

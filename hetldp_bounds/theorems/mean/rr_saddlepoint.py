@@ -9,11 +9,9 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, design_weight
 from hetldp_bounds.theorems.lemmas.tails import (
@@ -23,6 +21,7 @@ from hetldp_bounds.theorems.lemmas.tails import (
     tail_values,
     upper_tail,
 )
+from hetldp_bounds.theorems.records import sharp_bound
 
 _CELLS = 96
 
@@ -79,13 +78,11 @@ def derive(design: bool = False) -> Derivation:
     return let.conclude(f"The two tails add. Take the worst of {_CELLS} cells.", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="rr_saddlepoint",
     title="randomized response, tilted tier by tier",
-    source=proof("rr_saddlepoint"),
     task="mean",
     side="upper",
-    grade="sharp",
     mechanism="rr",
     derive=derive,
     judge=_claim,

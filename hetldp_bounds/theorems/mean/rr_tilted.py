@@ -10,11 +10,10 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import discounted_half, normal_gap
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import T, eps, t
+from hetldp_bounds.theorems.records import sharp_bound
 
 _CELLS = 400
 
@@ -86,13 +85,11 @@ def _derive() -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="rr_tilted",
     title="randomized response, by Berry–Esseen after tilting",
-    source=proof("rr_tilted"),
     task="mean",
     side="upper",
-    grade="sharp",
     mechanism="rr",
     derive=_derive,
     judge=_claim,

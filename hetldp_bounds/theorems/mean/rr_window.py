@@ -12,10 +12,8 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.scores import best_weights
 from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.pushing import for_designs
 from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
@@ -27,6 +25,7 @@ from hetldp_bounds.theorems.lemmas.tails import (
     upper_tail,
 )
 from hetldp_bounds.theorems.lemmas.window_weights import define_window_weights
+from hetldp_bounds.theorems.records import sharp_bound
 
 _CELLS = 96
 
@@ -65,13 +64,11 @@ def _derive(design: bool = False) -> Derivation:
     return let.conclude(f"The two tails add. Take the worst of {_CELLS} cells.", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="rr_window",
     title="randomized response, weighted for the window",
-    source=proof("rr_window"),
     task="mean",
     side="upper",
-    grade="sharp",
     mechanism="rr",
     options={"weights": WINDOW},
     needs=(

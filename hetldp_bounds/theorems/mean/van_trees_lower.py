@@ -12,13 +12,11 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import CosinePrior
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.scope import ANY
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.least_information import (
     define_least_information,
@@ -27,6 +25,7 @@ from hetldp_bounds.theorems.lemmas.least_information import (
     well_values,
 )
 from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 def _claim(case: Case, _: Choice) -> Claim:
@@ -70,14 +69,12 @@ def _derive() -> Derivation:
     return let.conclude("By the van Trees inequality for quantiles, success needs", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="van_trees_lower",
     title="van Trees for quantiles",
-    source=proof("van_trees_lower"),
     task="mean",
     side="lower",
     scope=ANY,
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     family=lambda case, chosen: CosinePrior(case.t, chosen["centre"], chosen["rho"]),

@@ -13,9 +13,9 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.symbols import beta, d, t
-from hetldp_bounds.tasks.metrics import Metrics
 from hetldp_bounds.theorems.mean.rr_normal import define_least_mean, normal_claim
 from hetldp_bounds.theorems.metrics.rota_upper import ROTA_CHANNELS, define_forms, form_values
+from hetldp_bounds.theorems.records import channel_bound
 
 
 def _claim(case: Case, channel: RotaChannel) -> Claim:
@@ -45,15 +45,11 @@ def _derive(channel: RotaChannel) -> Derivation:
 
 
 def _bound(channel: RotaChannel) -> Bound:
-    return Bound(
-        name=f"{channel.name}_normal",
-        title=f"{channel.title}, if each metric's error were normal",
-        source="the central limit theorem",
-        task=Metrics.name,
+    return channel_bound(
+        channel,
+        "normal",
+        "if each metric's error were normal",
         side="approximate",
-        grade="sharp",
-        status="approximate",
-        channel=channel,
         derive=lambda: _derive(channel),
         judge=lambda case, _: _claim(case, channel),
         tiers=50,

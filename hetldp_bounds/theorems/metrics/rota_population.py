@@ -17,10 +17,8 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, n, t
-from hetldp_bounds.tasks.metrics import Metrics
-from hetldp_bounds.theorems.lemmas.population import WEIGHTED_ALIKE, define_share_gap
+from hetldp_bounds.theorems.lemmas.population import define_share_gap, weighted_alike
 from hetldp_bounds.theorems.lemmas.tails import define_tails, tail_values, upper_tail
 from hetldp_bounds.theorems.metrics.rota_upper import (
     ROTA_CHANNELS,
@@ -28,6 +26,7 @@ from hetldp_bounds.theorems.metrics.rota_upper import (
     form_values,
     signs_of_one_metric,
 )
+from hetldp_bounds.theorems.records import channel_bound
 
 _EVERY_FREQUENCY = np.zeros(1), np.ones(1)
 
@@ -78,20 +77,18 @@ def _derive(channel: RotaChannel) -> Derivation:
 
 def _bound(channel: RotaChannel) -> Bound:
     example = {"users": "0.5:60%,5:40%", "n": 9001, "task": "mean", "metrics": 7}
-    return Bound(
-        name=f"{channel.name}_population",
-        title=f"{channel.title}, metric by metric, each user weighted alike",
-        source=proof("rota_population"),
-        task=Metrics.name,
+    return channel_bound(
+        channel,
+        "population",
+        "metric by metric, each user weighted alike",
+        page="rota_population",
         side="upper",
-        grade="sharp",
-        channel=channel,
         derive=lambda: _derive(channel),
         judge=lambda case, _: _claim(case, channel),
         examples=({**example, "weights": "population"},),
         tiers=50,
         precision=1e-6,
-        **WEIGHTED_ALIKE,
+        **weighted_alike(),
     )
 
 

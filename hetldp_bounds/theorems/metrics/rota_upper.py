@@ -21,11 +21,11 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, j, n_j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, t
 from hetldp_bounds.tasks.metrics import Metrics
 from hetldp_bounds.theorems.lemmas.tails import define_tails, tail_values
 from hetldp_bounds.theorems.mean.rr_saddlepoint import cell_misses, cell_tails
+from hetldp_bounds.theorems.records import channel_bound
 
 ROTA_CHANNELS = [c for c in channels_for(Metrics.name).values() if isinstance(c, RotaChannel)]
 
@@ -146,14 +146,12 @@ def _derive(channel: RotaChannel) -> Derivation:
 
 
 def _bound(channel: RotaChannel) -> Bound:
-    return Bound(
-        name=f"{channel.name}_upper",
-        title=f"{channel.title}, metric by metric",
-        source=proof("rota"),
-        task=Metrics.name,
+    return channel_bound(
+        channel,
+        "upper",
+        "metric by metric",
+        page="rota",
         side="upper",
-        grade="sharp",
-        channel=channel,
         derive=lambda: _derive(channel),
         judge=lambda case, _: _claim(case, channel),
         tiers=50,

@@ -13,11 +13,9 @@ import sympy as sp
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.searching import climb
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import SignLattice
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, eps_max, t
 from hetldp_bounds.tasks.metrics import Metrics
 from hetldp_bounds.theorems.lemmas.first_wrong_item import (
@@ -32,6 +30,7 @@ from hetldp_bounds.theorems.lemmas.first_wrong_item import (
 from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
 from hetldp_bounds.theorems.metrics.ceiling import ceiling, define_ceiling
 from hetldp_bounds.theorems.metrics.sign_lattices import POINTS, Charged, Lattice, charged
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 def _charged(case: Case, choice: Choice) -> tuple[Lattice, Charged] | None:
@@ -110,13 +109,11 @@ def _derive() -> Derivation:
     return conclude_miss(let, lines, 4 * t**2 * slopes * no.over_tiers(C[no.j]))
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="signs_lower",
     title="the first wrong item, on independent signs",
-    source=proof("signs_lower"),
     task=Metrics.name,
     side="lower",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     tune=_best_parameters,

@@ -15,14 +15,13 @@ from hetldp_bounds.core.binomial import MOST_EXACT, log_tail
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j, n_j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.power import one_group_upper
 from hetldp_bounds.theorems.power.notation import define_test, question_values
 from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, ONE_GROUP, ONE_TIER, PLANNING_MARGIN
+from hetldp_bounds.theorems.records import sharp_bound
 
 # A plan tries each critical count near its anchor's, which takes too long past this variance.
 _MOST_VARIANCE = 20_000
@@ -124,13 +123,11 @@ def _derive() -> Derivation:
     return let.conclude("The test fails at any smaller count.", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="binomial_exact",
     title="the exact binomial test",
-    source=proof("binomial_exact"),
     task="power",
     side="upper",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     status="exact",

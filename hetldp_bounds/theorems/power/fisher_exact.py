@@ -12,14 +12,13 @@ from scipy.special import gammaln
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.power import two_groups_upper
 from hetldp_bounds.theorems.power.notation import define_test
 from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, EXACT_MARGIN, ONE_TIER, TWO_GROUPS
+from hetldp_bounds.theorems.records import sharp_bound
 
 # Covers the rounding in the logarithms of the factorials.
 _RELATIVE = 1e-8
@@ -93,13 +92,11 @@ def _derive() -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="fisher_exact",
     title="Fisher's exact test",
-    source=proof("fisher_exact"),
     task="power",
     side="upper",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     mechanism="rr",

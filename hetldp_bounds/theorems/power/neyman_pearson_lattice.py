@@ -12,15 +12,14 @@ from scipy.special import ndtri
 
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, miss_at_least
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.statements.scope import ANY
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.likelihood_ratio import ratio_law, window
 from hetldp_bounds.theorems.power import neyman_pearson_lower
 from hetldp_bounds.theorems.power.neyman_pearson_lower import define_hypotheses, hypotheses
+from hetldp_bounds.theorems.records import sharp_bound
 
 _MOST_USERS, _MOST_VARIANCE = 10**9, 10**6
 _POINTS_A_TERM = 250
@@ -93,13 +92,11 @@ def _derive() -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="neyman_pearson_lattice",
     title="the best possible test, summed on a lattice",
-    source=proof("neyman_pearson_lattice"),
     task="power",
     side="lower",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     scope=ANY,

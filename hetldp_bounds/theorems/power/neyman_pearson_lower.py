@@ -14,14 +14,13 @@ from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import discounted_half, lowest, normal_gap
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.statements.scope import ANY
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio
 from hetldp_bounds.theorems.power.notation import define_test, question_values
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 class Hypotheses(NamedTuple):
@@ -165,13 +164,11 @@ def _derive() -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="neyman_pearson_lower",
     title="the best possible test, by tilting",
-    source=proof("neyman_pearson_lower"),
     task="power",
     side="lower",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     scope=ANY,

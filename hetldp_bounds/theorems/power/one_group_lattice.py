@@ -11,11 +11,9 @@ import sympy as sp
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.core.lattice import FINENESS, binomial_windows, lattice_law
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.power import one_group_upper
 from hetldp_bounds.theorems.power.notation import define_test
 from hetldp_bounds.theorems.power.statistics import (
@@ -26,6 +24,7 @@ from hetldp_bounds.theorems.power.statistics import (
     is_summed_finely,
     one_group_weights,
 )
+from hetldp_bounds.theorems.records import sharp_bound
 
 # Rounding moves each of the two laws by at most its standard deviation over this.
 _FINENESS = 60
@@ -82,13 +81,11 @@ def _derive() -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="one_group_lattice",
     title="the weighted count of yes, summed on a lattice",
-    source=proof("one_group_lattice"),
     task="power",
     side="upper",
-    grade="sharp",
     mechanism="rr",
     takes=ANY_DESIGN,
     needs=(

@@ -11,11 +11,9 @@ import sympy as sp
 
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.coin_sums import (
     CoinSum,
     critical_value,
@@ -36,6 +34,7 @@ from hetldp_bounds.theorems.power.statistics import (
     PLANNING_MARGIN,
     weighted_count,
 )
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 def _claim(case: PowerCase, _: Choice) -> Claim:
@@ -104,13 +103,11 @@ def _derive() -> Derivation:
     return let.conclude("Bound that tail by the same lemma.", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="one_group_upper",
     title="the weighted count of yes, against a known value",
-    source=proof("one_group_upper"),
     task="power",
     side="upper",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     mechanism="rr",

@@ -9,13 +9,13 @@ from scipy.special import ndtr, ndtri
 
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.symbols import n
 from hetldp_bounds.theorems.power.notation import define_test, question_values
 from hetldp_bounds.theorems.power.statistics import ANY_DESIGN
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 def errors_of_one_user(case: PowerCase) -> tuple[float, float]:
@@ -90,16 +90,13 @@ def _derive() -> Derivation:
     return let.conclude("Take the estimate to be normal under both hypotheses.", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="power_normal",
     title="the usual test, if its statistic were normal",
-    source="the central limit theorem",
     task="power",
     side="approximate",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
-    status="approximate",
     mechanism="rr",
     takes=ANY_DESIGN,
     precision=1e-12,

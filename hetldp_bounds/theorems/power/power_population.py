@@ -10,18 +10,16 @@ import sympy as sp
 
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.coin_sums import (
     CoinSum,
     critical_value,
     define_sum_tail,
     sum_tail_values,
 )
-from hetldp_bounds.theorems.lemmas.population import WEIGHTED_ALIKE
+from hetldp_bounds.theorems.lemmas.population import weighted_alike
 from hetldp_bounds.theorems.power.notation import (
     critical_values,
     define_critical_value,
@@ -29,6 +27,7 @@ from hetldp_bounds.theorems.power.notation import (
     question_values,
 )
 from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, PLANNING_MARGIN
+from hetldp_bounds.theorems.records import sharp_bound
 
 
 def _estimate(case: PowerCase) -> CoinSum:
@@ -110,13 +109,11 @@ def _derive() -> Derivation:
 
 _EXAMPLE = {"baseline": 0.3, "alternative": 0.4, "weights": "population"}
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="power_population",
     title="one group or two, each user weighted alike",
-    source=proof("power_population"),
     task="power",
     side="upper",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     mechanism="rr",
@@ -128,5 +125,5 @@ BOUND = Bound(
         {**_EXAMPLE, "users": "9:1,12:2", "n": 300},
     ),
     tiers=256,
-    **WEIGHTED_ALIKE,
+    **weighted_alike(),
 )

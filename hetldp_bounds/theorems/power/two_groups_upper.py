@@ -12,11 +12,9 @@ import sympy as sp
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta
 from hetldp_bounds.theorems.lemmas.coin_sums import (
     CoinSum,
@@ -37,6 +35,7 @@ from hetldp_bounds.theorems.power.statistics import (
     TWO_GROUPS,
     effective_size,
 )
+from hetldp_bounds.theorems.records import sharp_bound
 
 # The share of β that pays for totals which lie far from their means.
 _STRAY_SHARE = 1e-3
@@ -221,13 +220,11 @@ def _derive() -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="two_groups_upper",
     title="two groups, compared within each tier",
-    source=proof("two_groups_upper"),
     task="power",
     side="upper",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     mechanism="rr",

@@ -20,7 +20,8 @@ from hetldp_bounds.statements.claim import Choice, Claim
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.symbols import r, t
-from hetldp_bounds.theorems.risk.common import risk_at_most, risk_bound
+from hetldp_bounds.theorems.records import channel_bound
+from hetldp_bounds.theorems.risk.common import risk_at_most
 from hetldp_bounds.theorems.vector.cap_moments import cap_values, define_cap
 
 
@@ -62,13 +63,13 @@ def _derive(channel: CapChannel, shrunk: bool) -> Derivation:
 
 
 def _bound(channel: CapChannel, *, shrunk: bool) -> Bound:
-    return risk_bound(
-        "caps_rmse",
-        name=f"{channel.name}_shrunk_rmse" if shrunk else f"{channel.name}_rmse",
-        title=f"{channel.title}, {'shrunk towards 0' if shrunk else 'by its variance'}",
-        task="vector",
+    return channel_bound(
+        channel,
+        "shrunk_rmse" if shrunk else "rmse",
+        "shrunk towards 0" if shrunk else "by its variance",
+        page="caps_rmse",
         side="upper",
-        channel=channel,
+        loss="rmse",
         estimator="minimax" if shrunk else "unbiased",
         derive=partial(_derive, channel, shrunk),
         judge=partial(_claim, channel=channel, shrunk=shrunk),

@@ -1,4 +1,4 @@
-"""What the bounds on the root mean squared error share."""
+"""The claims of the bounds on the root mean squared error."""
 
 from __future__ import annotations
 
@@ -9,16 +9,9 @@ from typing import Any
 import numpy as np
 
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import NO_CHOICE, ROUNDING, Choice, Claim, Values
-from hetldp_bounds.statements.sources import proof
 
 Symbols = Callable[[], dict[str, Any]]
-
-
-def risk_bound(page: str, **fields: Any) -> Bound:
-    """Return a sharp bound on the root mean squared error, which is proved on that `page`."""
-    return Bound(source=proof(page), grade="sharp", loss="rmse", **fields)
 
 
 def risk_at_most(case: Case, risk: float, symbols: Symbols, chosen: Choice = NO_CHOICE) -> Claim:

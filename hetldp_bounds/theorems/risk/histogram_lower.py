@@ -18,7 +18,8 @@ from hetldp_bounds.statements.claim import Choice, Claim
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.risk.common import risk_at_least, risk_bound
+from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.risk.common import risk_at_least
 
 
 def _signal(eps: Array, items: int) -> tuple[Array, Array]:
@@ -82,12 +83,12 @@ def _derive() -> Derivation:
     return let.conclude("By the van Trees inequality,", statement)
 
 
-BOUND = risk_bound(
-    "histogram_rmse_lower",
+BOUND = sharp_bound(
     name="histogram_rmse_lower",
     title="van Trees, with a Dirichlet prior",
     task="histogram",
     side="lower",
+    loss="rmse",
     needs=(DIM_ABOVE_ONE,),
     derive=_derive,
     judge=_claim,

@@ -6,6 +6,7 @@ The numbered steps are those of docs/proofs/items_rmse.md.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -23,8 +24,9 @@ from hetldp_bounds.statements.claim import Choice, Claim
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import d, t
-from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_chances
-from hetldp_bounds.theorems.risk.common import risk_at_most, risk_bound
+from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_chances, independent
+from hetldp_bounds.theorems.records import channel_bound
+from hetldp_bounds.theorems.risk.common import risk_at_most
 
 
 def _precision(case: Case, channel: ItemChannel, settings: Settings) -> float:
@@ -46,44 +48,47 @@ def _claim(case: Case, choice: Choice, channel: ItemChannel) -> Claim:
     if not (precision := _precision(case, channel, settings)) > 0:
         return Claim(-math.inf)
 
-    def symbols() -> dict[str, Any]:
-        return coin_values(case, channel, settings)
-
+    symbols = partial(coin_values, case, channel, settings)
     return risk_at_most(case, np.float64(1) / precision, symbols, settings.chosen())
+
+
+def own_risk_formula(let: Proof, channel: ItemChannel) -> Any:
+    """Return R in tier j: the worst risk of one user's own estimate."""
+    p, q = define_chances(let, channel)
+    lift = p[j] - q[j]
+    h = let("h", "the chance that it supports an item, if all are as common", q[j] + lift / d, by=j)
+    return d * h[j] * (1 - h[j]) / lift**2
 
 
 def _derive(channel: ItemChannel) -> Derivation:
     let = Proof()
-    p, q = define_chances(let, channel)
-    lift = p[j] - q[j]
-    h = let("h", "the chance that it supports an item, if all are as common", q[j] + lift / d, by=j)
     risk = let(
-        "R", "the worst risk of one user's own estimate", d * h[j] * (1 - h[j]) / lift**2, by=j
+        "R", "the worst risk of one user's own estimate", own_risk_formula(let, channel), by=j
     )
     statement = no.at_most(t, 1 / sp.sqrt(over_tiers(1 / risk[j])))
     let.step("The items' variances sum to the most at the uniform histogram.", risk)
     return let.conclude("Weight each user by 1/R.", statement)
 
 
-def bounds_for(channel: Channel) -> tuple[Bound, ...]:
-    """Return the bound for a histogram mechanism whose users report independently."""
-    if not (isinstance(channel, ItemChannel) and channel.independent_users):
-        return ()
-    bound = risk_bound(
-        "items_rmse",
-        name=f"{channel.name}_rmse",
-        title=f"{channel.title}, by its variance",
-        task="histogram",
+def _bound(channel: ItemChannel) -> Bound:
+    return channel_bound(
+        channel,
+        "rmse",
+        "by its variance",
+        page="items_rmse",
         side="upper",
-        channel=channel,
-        takes=channel.takes,
+        loss="rmse",
         needs=(DIM_ABOVE_ONE,),
         derive=partial(_derive, channel),
         judge=partial(_claim, channel=channel),
         tune=partial(_best_settings, channel=channel),
         tiers=256,
     )
-    return (bound,)
 
 
-BOUNDS = tuple(bound for channel in CHANNELS.values() for bound in bounds_for(channel))
+def bounds_for(channels: Iterable[Channel]) -> tuple[Bound, ...]:
+    """Return the bound for each histogram mechanism whose users report independently."""
+    return tuple(map(_bound, independent(channels)))
+
+
+BOUNDS = bounds_for(CHANNELS.values())

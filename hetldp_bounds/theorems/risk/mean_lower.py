@@ -22,7 +22,8 @@ from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.pushing import for_designs
 from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
-from hetldp_bounds.theorems.risk.common import risk_at_least, risk_bound
+from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.risk.common import risk_at_least
 
 
 def _information(case: Case, a: Array, b: Array) -> Array:
@@ -98,12 +99,12 @@ def _derive(design: bool = False) -> Derivation:
     return let.conclude("By the van Trees inequality,", statement)
 
 
-BOUND = risk_bound(
-    "van_trees_rmse_lower",
+BOUND = sharp_bound(
     name="van_trees_rmse_lower",
     title="van Trees, with a beta prior",
     task="mean",
     side="lower",
+    loss="rmse",
     scope=ANY,
     derive=_derive,
     judge=_claim,

@@ -26,7 +26,8 @@ from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.pushing import for_designs
 from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
 from hetldp_bounds.theorems.lemmas.window_weights import define_window_weights, weighted_for
-from hetldp_bounds.theorems.risk.common import risk_at_most, risk_bound
+from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.risk.common import risk_at_most
 
 
 class _Variance(NamedTuple):
@@ -133,12 +134,13 @@ def _derive(design: bool = False, *, shrunk: bool) -> Derivation:
 
 def _bounds(name: str, title: str, *, shrunk: bool) -> tuple[Bound, Bound]:
     derive = partial(_derive, shrunk=shrunk)
-    bound = risk_bound(
-        "rr_rmse",
+    bound = sharp_bound(
         name=f"rr_{name}",
         title=f"randomized response, {title}",
+        page="rr_rmse",
         task="mean",
         side="upper",
+        loss="rmse",
         mechanism="rr",
         estimator="minimax" if shrunk else "unbiased",
         derive=derive,

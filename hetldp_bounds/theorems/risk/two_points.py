@@ -23,7 +23,8 @@ from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.symbols import r, t
 from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
-from hetldp_bounds.theorems.risk.common import risk_at_least, risk_bound
+from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.risk.common import risk_at_least
 
 
 def _claim(case: Case, _: Choice, *, stretch: float) -> Claim:
@@ -66,12 +67,13 @@ def _derive(scale: Any) -> Derivation:
 
 
 def _bound(name: str, task: str, place: str, scale: Any, **more: Any) -> Bound:
-    return risk_bound(
-        "two_point_rmse_lower",
+    return sharp_bound(
         name=f"{name}_rmse_lower",
         title=f"two points{place}",
+        page="two_point_rmse_lower",
         task=task,
         side="lower",
+        loss="rmse",
         scope=ANY,
         derive=partial(_derive, scale),
         judge=partial(_claim, stretch=float(scale.subs(r, 1))),

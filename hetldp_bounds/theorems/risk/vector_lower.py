@@ -21,8 +21,9 @@ from hetldp_bounds.statements.scope import SEQUENTIAL
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import d, r, t
 from hetldp_bounds.theorems.lemmas.reductions import Embedding, reduced
+from hetldp_bounds.theorems.records import sharp_bound
 from hetldp_bounds.theorems.risk import mean_lower
-from hetldp_bounds.theorems.risk.common import risk_at_least, risk_bound
+from hetldp_bounds.theorems.risk.common import risk_at_least
 from hetldp_bounds.theorems.vector.assouad_lower import hypercube_risk
 from hetldp_bounds.theorems.vector.van_trees_lower import (
     define_largest_score,
@@ -84,12 +85,12 @@ BOUNDS = (
         grade="explicit",
         derive=_derive_assouad,
     ),
-    risk_bound(
-        "vector_rmse_lower",
+    sharp_bound(
         name="vector_rmse_lower",
         title="van Trees, on a projected normal",
         task="vector",
         side="lower",
+        loss="rmse",
         scope=SEQUENTIAL,
         derive=_derive,
         judge=_claim,

@@ -28,7 +28,6 @@ _FEWEST_POINTS, _MOST_FREQUENCIES = 129, 512
 ABOUT_PRIVACY: dict[str, Any] = {
     "task": "mean",
     "side": "upper",
-    "grade": "sharp",
     "trust": "shuffler",
     "judge": lambda *_: Claim(-math.inf),
     "needs": (Hypothesis("a δ, as `hetldp trust` takes", test=lambda _: False),),

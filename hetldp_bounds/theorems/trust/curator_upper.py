@@ -13,13 +13,12 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import normal_gap
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.population import define_share_gap
+from hetldp_bounds.theorems.records import sharp_bound
 
 _CELLS = 32
 _TILTS = 1 - 0.75 ** np.arange(1, 21)
@@ -121,13 +120,11 @@ def _derive() -> Derivation:
     return let.conclude("Take the smaller of the two, in the worst cell.", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="curator_upper",
     title="a trusted curator, who adds Laplace noise to a weighted mean",
-    source=proof("curator_upper"),
     task="mean",
     side="upper",
-    grade="sharp",
     trust="curator",
     derive=_derive,
     judge=_claim,

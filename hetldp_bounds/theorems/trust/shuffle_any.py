@@ -12,9 +12,8 @@ import sympy as sp
 
 from hetldp_bounds.core.binomial import log_tail
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.derivation import Derivation, Proof
-from hetldp_bounds.statements.sources import proof
+from hetldp_bounds.theorems.records import sharp_bound
 from hetldp_bounds.theorems.trust import counts
 
 _CELLS, _ROUGH_CELLS = 192, 12
@@ -64,10 +63,9 @@ def _derive() -> Derivation:
     return let.conclude("Average over the clones.", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="shuffle_any",
     title="any shuffled mechanism, by clones",
-    source=proof("shuffle_any"),
     derive=_derive,
     **counts.ABOUT_PRIVACY,
 )

@@ -13,9 +13,8 @@ from scipy.special import expit
 
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.derivation import Derivation, Proof
-from hetldp_bounds.statements.sources import proof
+from hetldp_bounds.theorems.records import sharp_bound
 from hetldp_bounds.theorems.trust import counts
 
 # Up to this many other users, every data set is tried by itself.
@@ -129,10 +128,9 @@ def _derive() -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="shuffle_rr",
     title="shuffled randomized responses, for the worst data",
-    source=proof("shuffle_rr"),
     derive=_derive,
     **counts.ABOUT_PRIVACY,
 )

@@ -13,6 +13,7 @@ from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.symbols import beta, d, r, t
 from hetldp_bounds.theorems.mean.rr_normal import normal_claim
+from hetldp_bounds.theorems.records import channel_bound
 from hetldp_bounds.theorems.vector.cap_moments import cap_values, define_cap
 from hetldp_bounds.theorems.vector.directions import CAP_CHANNELS
 
@@ -39,15 +40,11 @@ def _derive(channel: CapChannel) -> Derivation:
 
 
 def _bound(channel: CapChannel) -> Bound:
-    return Bound(
-        name=f"{channel.name}_normal",
-        title=f"{channel.title}, if its error were normal and the same in each direction",
-        source="the central limit theorem",
-        task="vector",
+    return channel_bound(
+        channel,
+        "normal",
+        "if its error were normal and the same in each direction",
         side="approximate",
-        grade="sharp",
-        status="approximate",
-        channel=channel,
         derive=lambda: _derive(channel),
         judge=lambda case, _: _claim(case, channel),
         tiers=256,

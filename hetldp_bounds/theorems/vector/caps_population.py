@@ -18,7 +18,7 @@ from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Step
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import n, r, t
-from hetldp_bounds.theorems.lemmas.population import WEIGHTED_ALIKE, define_share_gap, with_formulas
+from hetldp_bounds.theorems.lemmas.population import define_share_gap, weighted_alike, with_formulas
 from hetldp_bounds.theorems.vector import (
     fourier_upper,
     halfspace_upper,
@@ -77,7 +77,7 @@ def _bound(inner: Bound) -> Bound:
         derive=lambda: _derive(inner),
         judge=lambda case, choice: _claim(case, choice, inner),
         examples=(example,),
-        **{**WEIGHTED_ALIKE, "needs": (*WEIGHTED_ALIKE["needs"], *inner.needs)},
+        **weighted_alike(*inner.needs),
     )
 
 

@@ -25,8 +25,8 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d
+from hetldp_bounds.theorems.records import channel_bound
 from hetldp_bounds.theorems.vector.cap_moments import (
     cap_values,
     define_cap,
@@ -211,14 +211,12 @@ def cap_bounds(name: str, title: str, method: Method, **more: Any) -> tuple[Boun
     """Return the bound by one `method` for each of the cap mechanisms."""
 
     def bound(channel: CapChannel) -> Bound:
-        return Bound(
-            name=f"{channel.name}_{name}",
-            title=f"{channel.title}, {title}",
-            source=proof(name),
-            task="vector",
+        return channel_bound(
+            channel,
+            f"{name}",
+            f"{title}",
+            page=name,
             side="upper",
-            grade="sharp",
-            channel=channel,
             derive=lambda: _derive(channel, method),
             judge=lambda case, _: _claim(case, channel, method),
             examples=({"users": "12:300", "dim": 400}, {"users": "3:40", "dim": 2}),

@@ -12,13 +12,12 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import excess, lowest
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.hard_families import BlurredDirection
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta, d, r, t
+from hetldp_bounds.theorems.records import sharp_bound
 from hetldp_bounds.theorems.vector.van_trees_lower import slope_at_zero
 
 _TERMS = np.arange(128.0)
@@ -110,13 +109,11 @@ def _derive() -> Derivation:
     return let.conclude("So by Fano's inequality, success needs", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="vector_fano_lower",
     title="Fano's inequality, on a sphere of means",
-    source=proof("vector_fano_lower"),
     task="vector",
     side="lower",
-    grade="sharp",
     needs=(DIM_ABOVE_ONE,),
     derive=_derive,
     judge=_claim,

@@ -19,8 +19,8 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, r, t
+from hetldp_bounds.theorems.records import channel_bound
 from hetldp_bounds.theorems.vector.cap_moments import (
     cap_values,
     define_cap,
@@ -188,14 +188,12 @@ def _derive(channel: CapChannel) -> Derivation:
 
 
 def _bound(channel: CapChannel) -> Bound:
-    return Bound(
-        name=f"{channel.name}_fourier",
-        title=f"{channel.title}, by its distance from a normal law",
-        source=proof("fourier"),
-        task="vector",
+    return channel_bound(
+        channel,
+        "fourier",
+        "by its distance from a normal law",
+        page="fourier",
         side="upper",
-        grade="sharp",
-        channel=channel,
         needs=(
             Hypothesis(f"d from 2 to {_MOST_DIM}", test=lambda case: 2 <= case.dim <= _MOST_DIM),
         ),

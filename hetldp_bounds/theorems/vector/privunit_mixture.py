@@ -13,12 +13,11 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, r, t
+from hetldp_bounds.theorems.records import sharp_bound
 from hetldp_bounds.theorems.vector.cap_moments import (
     cap_values,
     define_cap,
@@ -89,13 +88,11 @@ def _derive() -> Derivation:
     return let.conclude("By Markov's inequality,", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="privunit_mixture",
     title="PrivUnit, as a signal and sub-Gaussian noise",
-    source=proof("privunit_mixture"),
     task="vector",
     side="upper",
-    grade="sharp",
     channel=CHANNEL,
     derive=_derive,
     judge=_claim,

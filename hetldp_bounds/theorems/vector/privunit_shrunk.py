@@ -13,12 +13,11 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import lowest
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta, d, r, t
+from hetldp_bounds.theorems.records import sharp_bound
 from hetldp_bounds.theorems.vector.cap_moments import (
     cap_values,
     define_cap,
@@ -69,13 +68,11 @@ def _derive() -> Derivation:
     return let.conclude("By Cantelli's inequality,", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="privunit_shrunk",
     title="PrivUnit, shrunk towards 0",
-    source=proof("privunit_shrunk"),
     task="vector",
     side="upper",
-    grade="sharp",
     channel=CHANNEL,
     estimator="minimax",
     derive=_derive,

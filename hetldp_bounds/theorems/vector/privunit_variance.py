@@ -11,12 +11,11 @@ import sympy as sp
 from hetldp_bounds.channels.privunit import CHANNEL
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta, d, r, t
+from hetldp_bounds.theorems.records import sharp_bound
 from hetldp_bounds.theorems.vector.cap_moments import (
     cap_values,
     define_cap,
@@ -56,13 +55,11 @@ def _derive() -> Derivation:
     return let.conclude("By Cantelli's inequality,", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="privunit_variance",
     title="PrivUnit, by the variance of the squared error",
-    source=proof("privunit_variance"),
     task="vector",
     side="upper",
-    grade="sharp",
     channel=CHANNEL,
     derive=_derive,
     judge=_claim,

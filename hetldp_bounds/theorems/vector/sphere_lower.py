@@ -13,14 +13,13 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.least_information import inner_wells
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.hard_families import ProjectedNormal
 from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.scope import SEQUENTIAL
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import beta, d, r, t
+from hetldp_bounds.theorems.records import sharp_bound
 from hetldp_bounds.theorems.vector.van_trees_lower import (
     define_largest_score,
     largest_score,
@@ -82,13 +81,11 @@ def _derive() -> Derivation:
     return let.conclude("The prior has no information of its own, so success needs", statement)
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="vector_sphere_lower",
     title="van Trees for quantiles, on a sphere",
-    source=proof("vector_sphere_lower"),
     task="vector",
     side="lower",
-    grade="sharp",
     needs=(DIM_ABOVE_ONE,),
     derive=_derive,
     judge=_claim,

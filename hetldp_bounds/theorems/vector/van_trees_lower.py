@@ -16,13 +16,11 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.special import bisect, lowest
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import ProjectedNormal
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.statements.scope import SEQUENTIAL
-from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d, r, t
 from hetldp_bounds.theorems.lemmas.least_information import (
     define_least_information,
@@ -30,6 +28,7 @@ from hetldp_bounds.theorems.lemmas.least_information import (
     prior_information,
     well_values,
 )
+from hetldp_bounds.theorems.records import sharp_bound
 
 _TERMS = np.arange(41.0)
 
@@ -128,13 +127,11 @@ def _derive() -> Derivation:
     )
 
 
-BOUND = Bound(
+BOUND = sharp_bound(
     name="vector_van_trees_lower",
     title="van Trees for quantiles, on a projected normal",
-    source=proof("vector_van_trees_lower"),
     task="vector",
     side="lower",
-    grade="sharp",
     derive=_derive,
     judge=_claim,
     scope=SEQUENTIAL,
