@@ -19,7 +19,7 @@ from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.words import as_markdown
 from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import RELATIONS, Derivation, Hypothesis, Step, latex
-from hetldp_bounds.statements.evaluators import ClosedForm, Numeric
+from hetldp_bounds.statements.evaluators import Evaluator, closed_form_claim
 from hetldp_bounds.statements.hard_families import Family
 from hetldp_bounds.statements.scope import NON_INTERACTIVE, Scope
 from hetldp_bounds.tasks.registry import CATALOG_TASKS
@@ -157,10 +157,14 @@ class Bound:
         return self
 
     @cached_property
-    def evaluator(self) -> ClosedForm | Numeric:
-        if self.judge is None:
-            return ClosedForm(self.name, self.side == "lower", lambda: self.derivation)
-        return Numeric(self.judge, self.precision)
+    def evaluator(self) -> Evaluator:
+        if self.judge:
+            return Evaluator(self.judge, self.precision, is_numeric=True)
+
+        def claim(case: Case, _: Choice) -> Claim:
+            return closed_form_claim(self.name, self.derivation, case)
+
+        return Evaluator(claim, 1e-12, is_numeric=False)
 
     @cached_property
     def derivation(self) -> Derivation:
@@ -178,7 +182,8 @@ class Bound:
 
     @cached_property
     def hypotheses(self) -> tuple[Hypothesis, ...]:
-        return self.needs + self.evaluator.hypotheses()
+        # A numeric bound lists them all in `needs`, so that an answer need not derive it.
+        return self.needs if self.judge else self.needs + self.derivation.hypotheses
 
     def at_equal_eps(self) -> Any:
         """Return the expression for n users who all have the same ε."""

@@ -42,6 +42,22 @@ class Claim(NamedTuple):
     parameters: Choice = NO_CHOICE
     values: Callable[[], Values] | None = None
 
+    def carried(
+        self, symbols: Callable[[], Mapping[str, Any]], number: Callable[[Any], Any] = float
+    ) -> Claim:
+        """Return this claim as that of a bound which rests on it.
+
+        That bound's statement has further `symbols`, and `number` makes its right side from ours.
+        """
+        if (own_values := self.values) is None:
+            return self
+
+        def values() -> Values:
+            own = own_values()
+            return Values(number(own.number), **own.symbols, **symbols())
+
+        return self._replace(values=values)
+
 
 def miss_at_most(log_miss: float, beta: float, ceiling: float = 2.0) -> float:
     """Return the margin of an upper bound whose miss chance is at most exp(`log_miss`)."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -45,8 +45,8 @@ class Definition(NamedTuple):
 
 
 def name_of(symbol: Any) -> str:
-    """Return a symbol's name, without any indices."""
-    return str(getattr(symbol, "base", symbol).name)
+    """Return a symbol's name, without any indices. A name stands for itself."""
+    return symbol if isinstance(symbol, str) else str(getattr(symbol, "base", symbol).name)
 
 
 class Definitions:
@@ -89,6 +89,18 @@ class Definitions:
             raise ValueError(f"the symbol {name} is defined twice")
         self._found[name] = Definition(symbol, meaning, None if formula is None else sp.S(formula))
         return symbol
+
+    def include(
+        self, definitions: Iterable[Definition], changes: Mapping[Any, Any], **formulas: Any
+    ) -> None:
+        """Take over the `definitions` of another statement, with `changes` made in their lines.
+
+        A symbol that is named in `formulas` gets that formula in place of its own.
+        """
+        for each in definitions:
+            lines = formulas.get(each.name, each.formula), each.such_that
+            formula, relation = (None if line is None else line.xreplace(changes) for line in lines)
+            self.such_that(self.add(each.symbol, each.meaning, formula), relation)
 
     def __iter__(self) -> Iterator[Definition]:
         return iter(self._found.values())

@@ -335,8 +335,8 @@ class Proof(Definitions):
         self._steps: list[Step] = []
 
     def step(self, text: str, shown: Any) -> None:
-        """Add a step. It shows a relation; or for a symbol, the line that defines it."""
-        self._steps.append(Step(text, shown if shown.is_Relational else self.equation(shown)))
+        """Add a step. It shows a relation; or for a symbol or its name, its defining line."""
+        self._steps.append(Step(text, shown if isinstance(shown, sp.Rel) else self.equation(shown)))
 
     def derivation(self, expression: Any, **fields: Any) -> Derivation:
         """Return the Derivation of `expression` by the steps so far, with any other `fields`."""

@@ -1,10 +1,7 @@
 """The two ways in which a bound gets its numbers: from its expression, or from numpy code."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,54 +9,30 @@ from hetldp_bounds import symbols as sym
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, known_values
+from hetldp_bounds.statements.derivation import Derivation, known_values
 
 
-@dataclass(frozen=True)
-class ClosedForm:
-    """Evaluates the sympy expression for the error t."""
-
-    name: str
-    is_lower: bool
-    derivation: Callable[[], Derivation]
-    precision: ClassVar[float] = 1e-12
-    is_numeric: ClassVar[bool] = False
-
-    def hypotheses(self) -> tuple[Hypothesis, ...]:
-        """Return the hypotheses that the derivation collected."""
-        return self.derivation().hypotheses
-
-    def claim(self, case: Case, choice: Choice) -> Claim:
-        """Compare the expression's value with the error of `case`."""
-        # A closed form must not rise with its sums, as the solver takes their worst ends.
-        try:
-            error, chosen = self.derivation().value(
-                case.sample, known_values(case), most=self.is_lower
-            )
-        except KeyError as missing:
-            known = ", ".join(str(s) for s in (sym.beta, sym.d, sym.r, *sym.SUMMANDS))
-            raise InputError(
-                f"{self.name} has the symbol {missing}, but may use only {known}"
-            ) from None
-        excess = float(np.log(error / case.t))
-        margin = (excess if self.is_lower else -excess) - 1e-13
-
-        def values() -> Values:
-            return Values(
-                error, **chosen, **self.derivation().sums_for(case.sample, known_values(case))
-            )
-
-        return Claim(margin, chosen, values)
-
-
-@dataclass(frozen=True)
-class Numeric:
-    """Evaluates a bound by its own function, to a relative `precision`."""
+class Evaluator(NamedTuple):
+    """Decides a bound's claims to a relative `precision`: by its own function, if `is_numeric`."""
 
     claim: Callable[[Case, Choice], Claim]
     precision: float
-    is_numeric: ClassVar[bool] = True
+    is_numeric: bool
 
-    def hypotheses(self) -> tuple[Hypothesis, ...]:
-        """Return none: a numeric bound lists them in `needs`, so an answer need not derive it."""
-        return ()
+
+def closed_form_claim(name: str, derivation: Derivation, case: Case) -> Claim:
+    """Compare the value of the sympy expression for the error t with the error of `case`."""
+    is_lower, known = derivation.side == "lower", known_values(case)
+    # A closed form must not rise with its sums, as the solver takes their worst ends.
+    try:
+        error, chosen = derivation.value(case.sample, known, most=is_lower)
+    except KeyError as missing:
+        allowed = ", ".join(str(s) for s in (sym.beta, sym.d, sym.r, *sym.SUMMANDS))
+        raise InputError(f"{name} has the symbol {missing}, but may use only {allowed}") from None
+    excess = float(np.log(error / case.t))
+    margin = (excess if is_lower else -excess) - 1e-13
+
+    def values() -> Values:
+        return Values(error, **chosen, **derivation.sums_for(case.sample, known))
+
+    return Claim(margin, chosen, values)

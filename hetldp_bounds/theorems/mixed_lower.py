@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -17,18 +16,17 @@ from hetldp_bounds.core.limits import LEAST_EPS
 from hetldp_bounds.core.sample import Sample
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import Diluted
 from hetldp_bounds.statements.notation import eps_j, j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import eps_max, t
 from hetldp_bounds.theorems.histogram import dense_lower, sparse_lower
 from hetldp_bounds.theorems.lemmas.population import (
-    TIERS_MAY_DIFFER,
     best_cap,
     define_reach,
+    for_unlike_tiers,
     least_reach,
 )
 from hetldp_bounds.theorems.metrics import signs_lower
@@ -66,18 +64,12 @@ def _claim(case: Case, choice: Choice, inner: Bound) -> Claim:
     if "cap_of_tiers" not in choice or not (found := _among_holders(case, choice["cap_of_tiers"])):
         return Claim(-np.inf)
     # Step 4: the bound for tiers that agree applies to the hard data.
-    assert inner.judge
     (holders, reach), cap = found, choice["cap_of_tiers"]
-    margin, parameters, of_the_inner = inner.judge(holders, _without_cap(choice))
-
-    def values() -> Values:
-        assert of_the_inner
-        own = of_the_inner()
-        number = own.number * reach if inner.expression.lhs == t else own.number
-        family = {"G_0": cap, "Delta": case.share_gap, "eps_top": holders.sample.eps_max}
-        return Values(number, **own.symbols, **family)
-
-    return Claim(margin, {**parameters, "cap_of_tiers": cap}, of_the_inner and values)
+    claim = inner.evaluator.claim(holders, _without_cap(choice)).carried(
+        lambda: {"G_0": cap, "Delta": case.share_gap, "eps_top": holders.sample.eps_max},
+        lambda number: number * reach if inner.expression.lhs == t else number,
+    )
+    return claim._replace(parameters={**claim.parameters, "cap_of_tiers": cap})
 
 
 def _without_cap(choice: Choice) -> Choice:
@@ -108,7 +100,7 @@ def _family(case: Case, parameters: Choice, inner: Bound) -> Diluted | None:
 
 
 def _derive(inner: Bound) -> Derivation:
-    let, gain = Definitions(), sp.exp(eps_j) - 1
+    let, gain = Proof(), sp.exp(eps_j) - 1
     cap = let("G_0", "the largest (e^ε − 1)² of a tier that holds only the hard data; any is valid")
     holds = let("u_0", "the share of a tier that holds them", no.least(1, cap / gain**2), by=j)
     eps = let("eps_0", "the ε that protects those data", sp.log(1 + holds[j] * gain), by=j)
@@ -116,35 +108,28 @@ def _derive(inner: Bound) -> Derivation:
     error = let("t_0", "the error in the hard data's value that a miss amounts to", t / reach)
     changes = {eps_j: eps[j], eps_max: let("eps_top", "the largest eps_0"), t: error}
 
-    def carried(line: Any) -> Any:
-        return None if line is None else line.xreplace(changes)
+    let.include(inner.derivation.where, changes)
 
-    where = [
-        each._replace(formula=carried(each.formula), such_that=carried(each.such_that))
-        for each in inner.derivation.where
-    ]
     left, right = inner.expression.args
-    statement = no.at_least(t, reach * carried(right)) if left == t else carried(inner.expression)
-    steps = (
-        Step(
-            "A user draws from the hard family with the chance u_0, and else holds a fixed value.",
-            let.equation(holds),
-        ),
-        Step("That mixing makes any channel more private for the hard data.", let.equation(eps)),
-        Step("An estimate of the population's value gives one of theirs.", let.equation(error)),
-        Step(f"So the bound of {inner.name} applies, at those ε and that error.", statement),
+    right = right.xreplace(changes)
+    statement = no.at_least(left, reach * right if left == t else right)
+    let.step(
+        "A user draws from the hard family with the chance u_0, and else holds a fixed value.",
+        holds,
     )
-    return Derivation(statement, steps, where=(*let, *where))
+    let.step("That mixing makes any channel more private for the hard data.", eps)
+    let.step("An estimate of the population's value gives one of theirs.", error)
+    return let.conclude(
+        f"So the bound of {inner.name} applies, at those ε and that error.", statement
+    )
 
 
 def _bound(inner: Bound, *examples: Choice) -> Bound:
-    return replace(
+    return for_unlike_tiers(
         inner,
         name=inner.name.replace("_lower", "_mixed_lower"),
         title=f"{inner.title}, on tiers that differ",
         source=proof("mixed_lower"),
-        equal_weights=True,
-        needs=(TIERS_MAY_DIFFER, *inner.needs),
         derive=lambda: _derive(inner),
         judge=lambda case, choice: _claim(case, choice, inner),
         tune=lambda case: _best_parameters(case, inner),

@@ -124,7 +124,7 @@ def _derive() -> Derivation:
     )
     let.step("Bennett's inequality bounds Chernoff's bound on each tail.", wide)
     let.step("If the variance is V/2 or more, Berry–Esseen gains a factor.", F)
-    let.step("Take the worse case, and add the two tails.", sp.IndexedBase("g"))
+    let.step("Take the worse case, and add the two tails.", "g")
     return let.conclude("Add the items, whose frequencies sum to 1.", statement)
 
 

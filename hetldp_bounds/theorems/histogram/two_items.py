@@ -2,8 +2,7 @@
 
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.lemmas.reductions import Embedding, reduced
-from hetldp_bounds.theorems.mean import chain_lattice, chain_lower, population_lower
+from hetldp_bounds.theorems.reductions import Embedding, chain_bounds
 
 _PAIR = Embedding(
     "histogram",
@@ -13,10 +12,5 @@ _PAIR = Embedding(
     2 * t,
     {"dim": 2},
 )
-_CHAIN = reduced(chain_lower.BOUND, "pair_chain_lower", _PAIR, DIM_ABOVE_ONE)
 
-BOUNDS = (
-    _CHAIN,
-    reduced(chain_lattice.BOUND, "pair_chain_lattice", _PAIR, DIM_ABOVE_ONE, anchor=_CHAIN),
-    reduced(population_lower.CHAIN, "pair_population_lower", _PAIR, DIM_ABOVE_ONE),
-)
+BOUNDS = chain_bounds("pair", _PAIR, DIM_ABOVE_ONE)

@@ -16,8 +16,9 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.designs import Designs, Given
 from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.statements import notation as no
-from hetldp_bounds.statements.definitions import Definition, Definitions
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.statements.definitions import Definitions
+from hetldp_bounds.statements.derivation import Hypothesis
 from hetldp_bounds.statements.notation import eps_j, j, over_tiers
 from hetldp_bounds.symbols import n
 
@@ -37,6 +38,11 @@ def weighted_alike(*needs: Hypothesis) -> dict[str, Any]:
         "equal_weights": True,
         "needs": (TIERS_MAY_DIFFER, _EVERYONE_TELLS, *needs),
     }
+
+
+def for_unlike_tiers(inner: Bound, **changes: Any) -> Bound:
+    """Return the record of a lower bound that applies `inner` to tiers whose values differ."""
+    return replace(inner, equal_weights=True, needs=(TIERS_MAY_DIFFER, *inner.needs), **changes)
 
 
 def define_share_gap(let: Definitions) -> Any:
@@ -115,8 +121,3 @@ def define_dilution(let: Definitions, centre: Any) -> tuple[Any, dict[str, Any]]
         for name, fixed in (("eps_yes", centre), ("eps_no", 1 - centre))
     }
     return reach, sides
-
-
-def with_formulas(inner: Derivation, formulas: dict[str, Any]) -> list[Definition]:
-    """Return the definitions of `inner`, with these formulas for the symbols that they name."""
-    return [each._replace(formula=formulas.get(each.name, each.formula)) for each in inner.where]

@@ -2,15 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
-
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.push import MOST_WIDTHS, MOST_WORK, Study
-from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis
+from hetldp_bounds.statements.derivation import Hypothesis
 
 ONE_TIER = Hypothesis("exactly one ε above 0", test=lambda case: len(case.sample.eps) == 1)
 CAN_BE_PUSHED = (
@@ -30,17 +24,3 @@ def study_of(case: Case) -> Study:
     assert sample.counts is not None
     window = (1 + low) / 2, (1 + high) / 2
     return Study(sample.coins, sample.counts, *window, case.t / 2, case.beta, MOST_WORK[case.tight])
-
-
-def for_designs(
-    bound: Bound, name: str, derive: Callable[..., Derivation], **changes: Any
-) -> Bound:
-    """Return `bound` for asymmetric yes/no designs. ``derive(True)`` is its statement for them."""
-    return replace(
-        bound,
-        name=name,
-        title=f"{bound.title}, for an asymmetric design",
-        takes=(Given.YES_NO,),
-        derive=lambda: derive(True),
-        **changes,
-    )

@@ -6,7 +6,6 @@ changes is in docs/proofs/designs.md.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from types import ModuleType
 from typing import Any
@@ -16,19 +15,13 @@ import sympy as sp
 from scipy.special import ndtri
 
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.core.designs import Given
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, Values
+from hetldp_bounds.statements.claim import Choice, Claim
 from hetldp_bounds.statements.derivation import Derivation, Proof
-from hetldp_bounds.statements.design_scope import DESIGN
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import beta, t
-from hetldp_bounds.theorems.lemmas.randomized_response import (
-    define_coins,
-    design_weight,
-    side_values,
-)
+from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, design_weight
 from hetldp_bounds.theorems.mean import (
     chain_lattice,
     chain_lower,
@@ -37,40 +30,16 @@ from hetldp_bounds.theorems.mean import (
     rr_population,
     rr_saddlepoint,
 )
+from hetldp_bounds.theorems.records import for_designs
 
 _MIXED = "forced(3/4, 1/6, 1/12):{}, channel(0.5, 0.3):{}"
 _USUAL = {"users": _MIXED.format(500, 300)}
 
 
-def _with_sides(judge: Callable[[Case, Choice], Claim]) -> Callable[[Case, Choice], Claim]:
-    """Return `judge`, with what each answer reveals among the values for its statement."""
-
-    def judged(case: Case, choice: Choice) -> Claim:
-        claim = judge(case, choice)
-        if (own := claim.values) is None:
-            return claim
-
-        def values() -> Values:
-            found = own()
-            return Values(found.number, **found.symbols, **side_values(case.sample))
-
-        return claim._replace(values=values)
-
-    return judged
-
-
-def _carried(module: ModuleType, name: str, title: str, *examples: Choice, **changes: Any) -> Bound:
+def _carried(module: ModuleType, name: str, how: str, *examples: Choice, **changes: Any) -> Bound:
     """Return the bound of `module` for a design."""
-    bound = module.BOUND
-    return replace(
-        bound,
-        name=name,
-        title=f"an asymmetric design, {title}",
-        takes=(Given.YES_NO,),
-        scope=DESIGN if bound.side == "lower" else bound.scope,
-        examples=examples,
-        **{"derive": lambda: module.derive(True), "judge": _with_sides(bound.judge), **changes},
-    )
+    title = f"an asymmetric design, {how}"
+    return for_designs(module.BOUND, name, module.derive, *examples, title=title, **changes)
 
 
 def _normal_claim(case: Case, _: Choice) -> Claim:
@@ -88,9 +57,9 @@ def _normal_claim(case: Case, _: Choice) -> Claim:
     return rr_normal.normal_claim(case, variance, -ndtri(case.beta / 2), lambda: symbols)
 
 
-def _derive_normal() -> Derivation:
+def _derive_normal(design: bool) -> Derivation:
     let = Proof()
-    eta, p, q = define_coins(let, design=True)
+    eta, p, q = define_coins(let, design)
     equally = let("e", "1 if every user must have the same weight, and otherwise 0")
     weight = no.either(1 / eta, no.equal(equally, 1), design_weight(eta, p, q))
     a = let("a", "a user's weight, up to a common factor", weight, by=j)[j]
@@ -110,26 +79,20 @@ LATTICE = _carried(
     {"users": _MIXED.format(3, 2), "n": 5, "error": 0.45},
     anchor=_CHAIN,
 )
+_ONE_TIER = {"users": "unrelated(1/2, 1/12):200"}
 _ALIKE = {**_USUAL, "n": 501, "weights": "population"}
 
 BOUNDS = (
-    _carried(
-        rr_exact,
-        "design_exact",
-        "by the binomial law",
-        {"users": "unrelated(1/2, 1/12):200"},
-        anchor=_TILTED,
-    ),
+    _carried(rr_exact, "design_exact", "by the binomial law", _ONE_TIER, anchor=_TILTED),
     _TILTED,
     _carried(rr_population, "design_population", "each user weighted alike", _ALIKE),
     _CHAIN,
     LATTICE,
-    _carried(
-        rr_normal,
+    for_designs(
+        replace(rr_normal.BOUND, judge=_normal_claim),
         "design_normal",
-        "if its error were normal",
+        _derive_normal,
         *(_USUAL, _ALIKE),
-        derive=_derive_normal,
-        judge=_with_sides(_normal_claim),
+        title="an asymmetric design, if its error were normal",
     ),
 )

@@ -14,19 +14,16 @@ import numpy as np
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import Diluted
-from hetldp_bounds.statements.notation import equal
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.population import (
-    TIERS_MAY_DIFFER,
     best_cap,
     define_dilution,
     dilution,
-    with_formulas,
+    for_unlike_tiers,
 )
 from hetldp_bounds.theorems.mean import chain_lattice, chain_lower
 
@@ -57,16 +54,10 @@ def _claim(case: Case, choice: Choice, chain: Bound) -> Claim:
     if (inner := _about_phi(case, cap)) is None:
         return Claim(-np.inf)
     # Step 4: any chain for one mean applies to φ.
-    assert chain.judge
-    margin, parameters, of_the_chain = chain.judge(inner, choice)
-
-    def values() -> Values:
-        assert of_the_chain
-        own = of_the_chain()
-        family = {"cap": cap, "Delta": case.share_gap, "theta_0": _centre(case)}
-        return Values(own.number, **own.symbols, **family)
-
-    return Claim(margin, {**parameters, "cap": cap}, of_the_chain and values)
+    claim = chain.evaluator.claim(inner, choice).carried(
+        lambda: {"cap": cap, "Delta": case.share_gap, "theta_0": _centre(case)}
+    )
+    return claim._replace(parameters={**claim.parameters, "cap": cap})
 
 
 def _best_parameters(case: Case, chain: Bound) -> Choice:
@@ -88,42 +79,33 @@ def _family(case: Case, parameters: Choice) -> Diluted:
 
 
 def _derive(module: ModuleType) -> Derivation:
-    let, chain = Definitions(), module.derive(design=True)
+    let, chain = Proof(), module.derive(design=True)
     centre = let("theta_0", "the mean from which the tiers move: 0, unless --mean-within says more")
     reach, sides = define_dilution(let, (1 + centre) / 2)
     error = let("t_phi", "the error in the chain's means theta that a miss amounts to", t / reach)
-    carried = [
-        each._replace(
-            such_that=None if each.such_that is None else each.such_that.xreplace({t: error})
-        )
-        for each in with_formulas(chain, sides)
-    ]
-    yes = next(each for each in carried if each.name == "eps_yes")
-    steps = (
-        Step(
-            "Take data ±1, on which tier j's mean lies the part u of the way from theta_0 to a "
-            "common theta.",
-            next(each for each in let if each.name == "u").lines()[0],
-        ),
-        Step(
-            "A tier's randomized responses are then the answers of a design, at the mean theta.",
-            equal(yes.symbol, yes.formula),
-        ),
-        Step("An estimate of the population's mean gives one of theta.", let.equation(error)),
-        Step(f"So the bound of {module.BOUND.name} applies to those designs.", chain.expression),
+    let.include(chain.where, {t: error}, **sides)
+    let.step(
+        "Take data ±1, on which tier j's mean lies the part u of the way from theta_0 to a "
+        "common theta.",
+        "u",
     )
-    return Derivation(chain.expression, steps, where=(*let, *carried))
+    let.step(
+        "A tier's randomized responses are then the answers of a design, at the mean theta.",
+        "eps_yes",
+    )
+    let.step("An estimate of the population's mean gives one of theta.", error)
+    return let.conclude(
+        f"So the bound of {module.BOUND.name} applies to those designs.", chain.expression
+    )
 
 
 def _bound(module: ModuleType, name: str, *examples: Choice, **changes: Any) -> Bound:
     chain = module.BOUND
-    return replace(
+    return for_unlike_tiers(
         chain,
         name=name,
         title=f"{chain.title}, on tiers whose means differ",
         source=proof("population_lower"),
-        equal_weights=True,
-        needs=(TIERS_MAY_DIFFER, *chain.needs),
         derive=lambda: _derive(module),
         judge=lambda case, choice: _claim(case, choice, chain),
         tune=lambda case: _best_parameters(case, chain),

@@ -15,14 +15,13 @@ from hetldp_bounds.core.scores import TooMuchWork
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
-from hetldp_bounds.statements.design_scope import DESIGN
 from hetldp_bounds.statements.hard_families import Points
 from hetldp_bounds.statements.notation import n_j
 from hetldp_bounds.statements.scope import ANY
-from hetldp_bounds.theorems.lemmas.pushing import CAN_BE_PUSHED, ONE_TIER, for_designs, study_of
-from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
+from hetldp_bounds.theorems.lemmas.pushing import CAN_BE_PUSHED, ONE_TIER, study_of
+from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
 from hetldp_bounds.theorems.mean import chain_lattice, designs
-from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.records import for_designs, sharp_bound
 
 _GRID = {False: Fineness(400, 8, 256), True: Fineness(8000, 16, 4000)}
 # The push says only yes or no, so the size of its margin is just the solver's first step.
@@ -37,10 +36,8 @@ def _claim(case: Case, _: Choice) -> Claim:
     except TooMuchWork:
         return Claim(-math.inf)
     frequency, threshold = frequencies[-1], thresholds[-1] if thresholds.size else -1
-    return Claim(
-        _STRIDE if miss > case.beta else -_STRIDE,
-        values=lambda: Values(miss, f=frequency, c=threshold, **side_values(case.sample)),
-    )
+    margin = _STRIDE if miss > case.beta else -_STRIDE
+    return Claim(margin, values=lambda: Values(miss, f=frequency, c=threshold))
 
 
 def _family(case: Case, _: Choice) -> Points | None:
@@ -52,10 +49,9 @@ def _family(case: Case, _: Choice) -> Points | None:
     heads, tails = (
         np.maximum(each[:, 0], 1e-300) for each in case.sample.coins.chances(frequencies)
     )
-    ties = np.minimum(np.floor(thresholds) + 1, case.sample.n_informative)
-    rises = ties * np.diff(np.log(heads)) + (case.sample.n_informative - ties) * np.diff(
-        np.log(tails)
-    )
+    users = case.sample.n_informative
+    ties = np.minimum(np.floor(thresholds) + 1, users)
+    rises = ties * np.diff(np.log(heads)) + (users - ties) * np.diff(np.log(tails))
     means = np.clip(2 * frequencies - 1, *case.within)
     prior = softmax(np.append(0, -np.cumsum(rises)))
     with np.errstate(all="ignore"):
@@ -98,12 +94,5 @@ BOUND = sharp_bound(
     precision=2e-4,
     anchor=chain_lattice.BOUND,
 )
-DESIGN_BOUND = for_designs(
-    BOUND,
-    "design_push_lower",
-    _derive,
-    scope=DESIGN,
-    anchor=designs.LATTICE,
-    examples=({"users": "unrelated(1/2, 1/12):5", "beta": 0.2},),
-)
-BOUNDS = (BOUND, DESIGN_BOUND)
+_DESIGN = {"users": "unrelated(1/2, 1/12):5", "beta": 0.2}
+BOUNDS = (BOUND, for_designs(BOUND, "design_push_lower", _derive, _DESIGN, anchor=designs.LATTICE))

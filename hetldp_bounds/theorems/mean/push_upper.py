@@ -18,10 +18,10 @@ from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.symbols import beta
-from hetldp_bounds.theorems.lemmas.pushing import CAN_BE_PUSHED, ONE_TIER, for_designs, study_of
-from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
+from hetldp_bounds.theorems.lemmas.pushing import CAN_BE_PUSHED, ONE_TIER, study_of
+from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
 from hetldp_bounds.theorems.mean import chain_lattice, designs
-from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.records import for_designs, sharp_bound
 
 _WITH_COIN = {False: Fineness(8000, 320, 3200), True: Fineness(100_000, 1000, 8000)}
 # The push says only yes or no, so the size of its margin is just the solver's first step.
@@ -36,15 +36,8 @@ def _claim(case: Case, _: Choice) -> Claim:
         return Claim(-math.inf)
 
     def values() -> Values:
-        return Values(
-            cell.miss,
-            **side_values(case.sample),
-            f=cell.frequencies,
-            a=study.points,
-            c_lo=cell.lowest,
-            c_hi=cell.highest,
-            e=int(cell.by_ends),
-        )
+        limits = {"c_lo": cell.lowest, "c_hi": cell.highest}
+        return Values(cell.miss, f=cell.frequencies, a=study.points, e=int(cell.by_ends), **limits)
 
     target = study.low, study.high, study.error, study.beta
     return Claim(
@@ -121,16 +114,8 @@ BOUND = sharp_bound(
     precision=2e-3,
     anchor=chain_lattice.BOUND,
 )
-BOUNDS = (
-    BOUND,
-    for_designs(
-        BOUND,
-        "design_minimax",
-        _derive,
-        anchor=designs.LATTICE,
-        examples=({"users": "unrelated(1/2, 1/12):9,channel(0.9, 0.3):5", "beta": 0.1},),
-    ),
-)
+_DESIGN = {"users": "unrelated(1/2, 1/12):9,channel(0.9, 0.3):5", "beta": 0.1}
+BOUNDS = (BOUND, for_designs(BOUND, "design_minimax", _derive, _DESIGN, anchor=designs.LATTICE))
 # It tosses a coin, so it is never deployed and is not in the catalogue. It bounds the minimax.
 WITH_COIN = replace(
     BOUND,

@@ -15,8 +15,7 @@ from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.lemmas.pushing import for_designs
-from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
+from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
 from hetldp_bounds.theorems.lemmas.tails import (
     Tail,
     define_tails,
@@ -25,7 +24,7 @@ from hetldp_bounds.theorems.lemmas.tails import (
     upper_tail,
 )
 from hetldp_bounds.theorems.lemmas.window_weights import define_window_weights
-from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.records import for_designs, sharp_bound
 
 _CELLS = 96
 
@@ -47,7 +46,7 @@ def _claim(case: Case, choice: Choice) -> Claim:
     worst = int(np.argmax(misses))
 
     def values() -> Values:
-        symbols = tail_values(pair, f, [worst], sample.n) | side_values(sample)
+        symbols = tail_values(pair, f, [worst], sample.n)
         return Values(np.exp(misses[worst]), f_w=frequency, **symbols)
 
     return Claim(miss_at_most(misses[worst], case.beta), {"weighted_for": frequency}, values)
@@ -83,4 +82,4 @@ BOUND = sharp_bound(
     tiers=50,
 )
 _RARE = {"users": "forced(3/4, 1/6, 1/12):500, channel(0.5, 0.3):300", "mean_within": (-1, -0.8)}
-BOUNDS = (BOUND, for_designs(BOUND, "design_window", _derive, examples=(_RARE,)))
+BOUNDS = (BOUND, for_designs(BOUND, "design_window", _derive, _RARE))

@@ -3,8 +3,7 @@
 from hetldp_bounds.symbols import t
 from hetldp_bounds.tasks.mean import Mean
 from hetldp_bounds.tasks.metrics import Metrics
-from hetldp_bounds.theorems.lemmas.reductions import Embedding, reduced
-from hetldp_bounds.theorems.mean import chain_lattice, chain_lower, population_lower
+from hetldp_bounds.theorems.reductions import Embedding, chain_bounds
 
 _ONE = Embedding(
     Metrics.name,
@@ -14,10 +13,5 @@ _ONE = Embedding(
     t,
     {"task": Mean.name, "metrics": 2},
 )
-_CHAIN = reduced(chain_lower.BOUND, "metric_chain_lower", _ONE)
 
-BOUNDS = (
-    _CHAIN,
-    reduced(chain_lattice.BOUND, "metric_chain_lattice", _ONE, anchor=_CHAIN),
-    reduced(population_lower.CHAIN, "metric_population_lower", _ONE),
-)
+BOUNDS = chain_bounds("metric", _ONE)

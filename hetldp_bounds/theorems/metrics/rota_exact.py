@@ -82,9 +82,7 @@ def _derive(channel: RotaChannel) -> Derivation:
     near = no.at_most(abs(signs - n_j.base[1] * size / d), 1)
     let.such_that(signs, near)
     eta = channel.formula(eps_j.subs(j, 1), size, radius, flips)
-    for each in scalar.where:
-        formula = each.formula and each.formula.xreplace({n_j.base[1]: signs})
-        let.add(each.symbol, each.meaning, eta if each.name == "eta" else formula)
+    let.include(scalar.where, {n_j.base[1]: signs}, eta=eta)
     statement = no.at_most(no.miss, d * scalar.expression.rhs.xreplace({n_j.base[1]: signs}))
     let.step("Each metric gets its share of the signs, which are randomized responses.", near)
     return let.conclude(

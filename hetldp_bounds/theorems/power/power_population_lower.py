@@ -12,18 +12,16 @@ import numpy as np
 import sympy as sp
 
 from hetldp_bounds.core.groups import PowerCase
-from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.hard_families import TierAlternative
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.theorems.lemmas.population import (
-    TIERS_MAY_DIFFER,
     best_cap,
     define_dilution,
     dilution,
+    for_unlike_tiers,
     part_followed,
-    with_formulas,
 )
 from hetldp_bounds.theorems.power.neyman_pearson_lower import BOUND as _ONE_VALUE
 
@@ -40,16 +38,12 @@ def _claim(case: PowerCase, choice: Choice) -> Claim:
         "complements": np.array([room, room - effect]),
     }
     # Step 4: the limit for one value applies to φ.
-    assert _ONE_VALUE.judge
+
     inner = replace(case, sample=sample, t=2 * effect, swapped=False, **ends)  # type: ignore[arg-type]
-    margin, _, of_the_limit = _ONE_VALUE.judge(inner, choice)
-
-    def values() -> Values:
-        assert of_the_limit
-        own = of_the_limit()
-        return Values(own.number, cap=cap, Delta=case.share_gap, delta=case.t / 2, **own.symbols)
-
-    return Claim(margin, {"cap": cap}, values)
+    claim = _ONE_VALUE.evaluator.claim(inner, choice).carried(
+        lambda: {"cap": cap, "Delta": case.share_gap, "delta": case.t / 2}
+    )
+    return claim._replace(parameters={"cap": cap})
 
 
 def _best_parameters(case: PowerCase) -> Choice:
@@ -63,46 +57,36 @@ def _family(case: Any, parameters: Choice) -> TierAlternative:
 
 
 def _derive() -> Derivation:
-    let, limit, baseline = Definitions(), _ONE_VALUE.derivation, sp.Symbol("f_0", real=True)
+    let, limit, baseline = Proof(), _ONE_VALUE.derivation, sp.Symbol("f_0", real=True)
     reach, sides = define_dilution(let, baseline)
     effect = let("delta", "the distance from the baseline to the alternative, as frequencies")
     far = "the frequency towards which the tiers move, so that the population has the alternative"
-    where = {
-        each.name: each._replace(meaning=far) if each.name == "f_1" else each
-        for each in (*let, *with_formulas(limit, {**sides, "f_1": baseline + effect / reach}))
-    }
-    steps = (
-        Step(
-            "Take data ±1, on which tier j's frequency lies the part u of the way from the "
-            "baseline to a common f_1.",
-            where["u"].lines()[0],
-        ),
-        Step(
-            "A tier's randomized responses are then the answers of a design, at that frequency.",
-            where["eps_yes"].lines()[0],
-        ),
-        Step("A test of the population's value is one of f_1.", where["f_1"].lines()[0]),
-        Step(f"So the bound of {_ONE_VALUE.name} applies to those designs.", limit.expression),
+    where = [each._replace(meaning=far) if each.name == "f_1" else each for each in limit.where]
+    let.include(where, {}, f_1=baseline + effect / reach, **sides)
+    let.step(
+        "Take data ±1, on which tier j's frequency lies the part u of the way from the "
+        "baseline to a common f_1.",
+        "u",
     )
-    return Derivation(limit.expression, steps, where=tuple(where.values()))
+    let.step(
+        "A tier's randomized responses are then the answers of a design, at that frequency.",
+        "eps_yes",
+    )
+    let.step("A test of the population's value is one of f_1.", "f_1")
+    return let.conclude(
+        f"So the bound of {_ONE_VALUE.name} applies to those designs.", limit.expression
+    )
 
 
-BOUND = replace(
+_EXAMPLE = {"users": "1:60%,2:40%", "n": 3001, "groups": 2, "weights": "population"}
+BOUND = for_unlike_tiers(
     _ONE_VALUE,
     name="power_population_lower",
     title=f"{_ONE_VALUE.title}, on tiers whose values differ",
     source=proof("population_lower"),
-    equal_weights=True,
-    needs=(TIERS_MAY_DIFFER,),
     derive=_derive,
     judge=_claim,
     tune=_best_parameters,
     family=_family,
-    examples=(
-        {
-            "users": "1:60%,2:40%",
-            **{"baseline": 0.3, "alternative": 0.2, "groups": 2, "n": 3001},
-            "weights": "population",
-        },
-    ),
+    examples=({**_EXAMPLE, "baseline": 0.3, "alternative": 0.2},),
 )

@@ -16,13 +16,11 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim
 from hetldp_bounds.statements.derivation import Derivation, Proof
-from hetldp_bounds.statements.design_scope import DESIGN
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.lemmas.pushing import for_designs
-from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
-from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
+from hetldp_bounds.theorems.records import for_designs, sharp_bound
 from hetldp_bounds.theorems.risk.common import risk_at_least
 
 
@@ -65,12 +63,9 @@ def _claim(case: Case, choice: Choice) -> Claim:
         return Claim(-math.inf)
     (information,) = _information(case, np.array([a]), np.array([b]))
 
-    def symbols() -> dict[str, Any]:
-        window = {"f_lo": (1 + low) / 2, "w": (high - low) / 2}
-        return {"a": a, "b": b, **window, **side_values(case.sample)}
-
+    symbols = {"a": a, "b": b, "f_lo": (1 + low) / 2, "w": (high - low) / 2}
     # Step 4: the van Trees inequality.
-    return risk_at_least(case, 4 / information, symbols, {"a": a, "b": b})
+    return risk_at_least(case, 4 / information, lambda: symbols, {"a": a, "b": b})
 
 
 def _derive(design: bool = False) -> Derivation:
@@ -113,4 +108,4 @@ BOUND = sharp_bound(
     tiers=512,
 )
 _MIXED = {"users": "forced(3/4, 1/6, 1/12):50, channel(0.5, 0.3):30"}
-BOUNDS = (BOUND, for_designs(BOUND, "design_rmse_lower", _derive, scope=DESIGN, examples=(_MIXED,)))
+BOUNDS = (BOUND, for_designs(BOUND, "design_rmse_lower", _derive, _MIXED))

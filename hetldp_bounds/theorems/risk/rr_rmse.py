@@ -23,10 +23,9 @@ from hetldp_bounds.statements.claim import Choice, Claim
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.lemmas.pushing import for_designs
-from hetldp_bounds.theorems.lemmas.randomized_response import define_coins, side_values
+from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
 from hetldp_bounds.theorems.lemmas.window_weights import define_window_weights, weighted_for
-from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.records import for_designs, sharp_bound
 from hetldp_bounds.theorems.risk.common import risk_at_most
 
 
@@ -106,11 +105,8 @@ def _claim(case: Case, choice: Choice, *, shrunk: bool) -> Claim:
     if shrunk:
         chosen |= {"shrink": shrink, "towards": point}
 
-    def symbols() -> dict[str, Any]:
-        found = {"f_w": frequency, "f": frequency + x, "c": shrink, "f_0": point}
-        return found | side_values(case.sample)
-
-    return risk_at_most(case, 4 * risk, symbols, chosen)
+    symbols = {"f_w": frequency, "f": frequency + x, "c": shrink, "f_0": point}
+    return risk_at_most(case, 4 * risk, lambda: symbols, chosen)
 
 
 def _derive(design: bool = False, *, shrunk: bool) -> Derivation:
@@ -147,7 +143,7 @@ def _bounds(name: str, title: str, *, shrunk: bool) -> tuple[Bound, Bound]:
         judge=partial(_claim, shrunk=shrunk),
     )
     mixed = {"users": "forced(3/4, 1/6, 1/12):5, channel(0.5, 0.3):3"}
-    return bound, for_designs(bound, f"design_{name}", derive, examples=(mixed,))
+    return bound, for_designs(bound, f"design_{name}", derive, mixed)
 
 
 BOUNDS = (

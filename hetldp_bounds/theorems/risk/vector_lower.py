@@ -20,8 +20,8 @@ from hetldp_bounds.statements.notation import over_tiers
 from hetldp_bounds.statements.scope import SEQUENTIAL
 from hetldp_bounds.statements.sources import paper
 from hetldp_bounds.symbols import d, r, t
-from hetldp_bounds.theorems.lemmas.reductions import Embedding, reduced
 from hetldp_bounds.theorems.records import sharp_bound
+from hetldp_bounds.theorems.reductions import ONE_AXIS, reduced
 from hetldp_bounds.theorems.risk import mean_lower
 from hetldp_bounds.theorems.risk.common import risk_at_least
 from hetldp_bounds.theorems.vector.assouad_lower import hypercube_risk
@@ -65,14 +65,6 @@ def _derive_assouad() -> Derivation:
     return replace(loss, expression=error, steps=(*loss.steps, step))
 
 
-_AXIS = Embedding(
-    "vector",
-    "one axis",
-    "Data ±r on one axis are such a scalar problem, with this error.",
-    1,
-    t / r,
-)
-
 BOUNDS = (
     Bound(
         name="assouad_rmse_lower",
@@ -97,5 +89,5 @@ BOUNDS = (
         examples=({"users": "1:40,30:10", "dim": 3},),
         tiers=512,
     ),
-    reduced(mean_lower.BOUND, "axis_van_trees_rmse_lower", _AXIS),
+    reduced(mean_lower.BOUND, "axis_van_trees_rmse_lower", ONE_AXIS),
 )

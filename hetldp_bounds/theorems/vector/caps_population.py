@@ -6,19 +6,17 @@ The numbered steps are those of docs/proofs/caps_population.md.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.definitions import Definitions
-from hetldp_bounds.statements.derivation import Derivation, Step
+from hetldp_bounds.statements.claim import Choice, Claim
+from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import n, r, t
-from hetldp_bounds.theorems.lemmas.population import define_share_gap, weighted_alike, with_formulas
+from hetldp_bounds.theorems.lemmas.population import define_share_gap, weighted_alike
 from hetldp_bounds.theorems.vector import (
     fourier_upper,
     halfspace_upper,
@@ -34,37 +32,25 @@ def _claim(case: Case, choice: Choice, inner: Bound) -> Claim:
     if not case.t > bias:
         return Claim(-np.inf)
     # Step 2: the bound itself, which takes equal weights from the case.
-    assert inner.judge
-    margin, parameters, of_the_inner = inner.judge(replace(case, t=case.t - bias), choice)
-
-    def values() -> Values:
-        assert of_the_inner
-        own, is_an_error = of_the_inner(), inner.expression.lhs == t
-        number = own.number + bias if is_an_error else own.number
-        return Values(number, Delta=case.share_gap, **own.symbols)
-
-    return Claim(margin, parameters, of_the_inner and values)
+    return inner.evaluator.claim(replace(case, t=case.t - bias), choice).carried(
+        lambda: {"Delta": case.share_gap},
+        lambda number: number + bias if inner.expression.lhs == t else number,
+    )
 
 
 def _derive(inner: Bound) -> Derivation:
-    let = Definitions()
+    let = Proof()
     bias = let("t_bias", "the most bias from the whole counts", 2 * r * define_share_gap(let))
 
-    def carried(line: Any) -> Any:
-        return None if line is None else line.xreplace({t: t - bias})
+    changes = {t: t - bias}
+    let.include((each for each in inner.derivation.where if each.name != "W"), changes, w=1 / n)
 
-    where = [
-        each._replace(formula=carried(each.formula), such_that=carried(each.such_that))
-        for each in with_formulas(inner.derivation, {"w": 1 / n})
-        if each.name != "W"
-    ]
     left, right = inner.expression.args
-    statement = no.at_most(left, right + bias if left == t else carried(right))
-    steps = (
-        Step("Whole counts miss the shares, and that bias comes out of t.", let.equation(bias)),
-        Step(f"The proof of {inner.name} holds for any weights, and unlike users.", statement),
+    statement = no.at_most(left, right + bias if left == t else right.xreplace(changes))
+    let.step("Whole counts miss the shares, and that bias comes out of t.", bias)
+    return let.conclude(
+        f"The proof of {inner.name} holds for any weights, and unlike users.", statement
     )
-    return Derivation(statement, steps, where=(*let, *where))
 
 
 def _bound(inner: Bound) -> Bound:

@@ -181,8 +181,8 @@ def _derive(channel: CapChannel) -> Derivation:
     normal = let("P", "the largest tail of a normal error", worst)
     statement = no.at_most(no.miss, (normal + gap) / no.Phi(z))
     let.step("Add a small normal vector to the error.", inner)
-    let.step("Bound each user's moments along any direction.", sp.Symbol("b"))
-    let.step("Compare the characteristic function with a normal one.", sp.Symbol("I"))
+    let.step("Bound each user's moments along any direction.", "b")
+    let.step("Compare the characteristic function with a normal one.", "I")
     let.step("Invert the transform over a ball.", gap)
     return let.conclude("The worst normal law has all the data on one line. So", statement)
 

@@ -3,29 +3,14 @@
 from dataclasses import replace
 
 from hetldp_bounds.statements.derivation import Hypothesis
-from hetldp_bounds.symbols import r, t
-from hetldp_bounds.theorems.lemmas.reductions import Embedding, reduced
-from hetldp_bounds.theorems.mean import (
-    chain_lattice,
-    chain_lower,
-    le_cam_lower,
-    population_lower,
-    rr_exact,
-    rr_saddlepoint,
-)
+from hetldp_bounds.symbols import r
+from hetldp_bounds.theorems.mean import le_cam_lower, rr_exact, rr_saddlepoint
+from hetldp_bounds.theorems.reductions import ONE_AXIS, chain_bounds, reduced
 
-_AXIS = Embedding(
-    "vector",
-    "one axis",
-    "Data ±r on one axis are such a scalar problem, with this error.",
-    1,
-    t / r,
-    {"dim": 1},
-)
 # At d = 1 both cap mechanisms are randomized response.
 _LINE = Hypothesis("d = 1", test=lambda case: case.dim == 1)
-_CHAIN = reduced(chain_lower.BOUND, "axis_chain_lower", _AXIS)
-_TILTED = reduced(rr_saddlepoint.BOUND, "axis_saddlepoint", _AXIS, _LINE, mechanism="duchi")
+_CHAIN, _LATTICE, _POPULATION = chain_bounds("axis", ONE_AXIS)
+_TILTED = reduced(rr_saddlepoint.BOUND, "axis_saddlepoint", ONE_AXIS, _LINE, mechanism="duchi")
 
 BOUNDS = (
     replace(
@@ -37,8 +22,8 @@ BOUNDS = (
         needs=(),
     ),
     _CHAIN,
-    reduced(chain_lattice.BOUND, "axis_chain_lattice", _AXIS, anchor=_CHAIN),
+    _LATTICE,
     _TILTED,
-    reduced(rr_exact.BOUND, "axis_exact", _AXIS, _LINE, mechanism="duchi", anchor=_TILTED),
-    reduced(population_lower.CHAIN, "axis_population_lower", _AXIS),
+    reduced(rr_exact.BOUND, "axis_exact", ONE_AXIS, _LINE, mechanism="duchi", anchor=_TILTED),
+    _POPULATION,
 )

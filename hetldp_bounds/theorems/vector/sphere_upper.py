@@ -63,7 +63,7 @@ def _steps(let: Proof, shared: Symbols) -> Derivation:
     let.step("Average exp(s·error/r) over the directions. A miss makes that F or more.", least)
     let.step(
         "Along one direction, a user adds a second moment and a remainder to the exponent.",
-        sp.Symbol("R"),
+        "R",
     )
     let.step(
         "By Jensen's inequality, the worst data give every user the same direction.", shared.mgf

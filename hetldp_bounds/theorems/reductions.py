@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import NO_CHOICE, Choice
-from hetldp_bounds.statements.definitions import Definition
+from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
 from hetldp_bounds.statements.notation import equal, named
-from hetldp_bounds.symbols import t
+from hetldp_bounds.symbols import r, t
+from hetldp_bounds.theorems.mean import chain_lattice, chain_lower, population_lower
 
 
 class Embedding(NamedTuple):
@@ -37,6 +38,16 @@ class Embedding(NamedTuple):
     options: Choice = NO_CHOICE
 
 
+ONE_AXIS = Embedding(
+    "vector",
+    "one axis",
+    "Data ±r on one axis are such a scalar problem, with this error.",
+    1,
+    t / r,
+    {"dim": 1},
+)
+
+
 def reduced(scalar: Bound, name: str, into: Embedding, *needs: Hypothesis, **changes: Any) -> Bound:
     """Return the numeric bound `scalar` as one for the task that it is embedded `into`."""
     task, place, why, stretch, error, options = into
@@ -47,22 +58,13 @@ def reduced(scalar: Bound, name: str, into: Embedding, *needs: Hypothesis, **cha
         return replace(case, t=stretch * case.t, dim=1)
 
     def derive() -> Derivation:
-        inner, inner_t = scalar.derivation, named("t_scalar")
-
-        def carried(line: Any) -> Any:
-            return None if line is None else line.xreplace({t: error})
-
-        where = [
-            each._replace(formula=carried(each.formula), such_that=carried(each.such_that))
-            for each in inner.where
-        ]
+        let, inner = Definitions(), scalar.derivation
+        let.include(inner.where, {t: error})
+        inner_t = let.add(named("t_scalar"), "the error in the scalar problem", None)
         steps = [Step(step.text, step.statement.xreplace({t: inner_t})) for step in inner.steps]
-        return replace(
-            inner,
-            expression=carried(inner.expression),
-            steps=(*steps, Step(why, equal(inner_t, error))),
-            where=(*where, Definition(inner_t, "the error in the scalar problem")),
-        )
+        steps.append(Step(why, equal(inner_t, error)))
+        statement = inner.expression.xreplace({t: error})
+        return replace(inner, expression=statement, steps=tuple(steps), where=let)
 
     # A scalar example that needs no option of its own task serves here too.
     examples = [
@@ -84,4 +86,14 @@ def reduced(scalar: Bound, name: str, into: Embedding, *needs: Hypothesis, **cha
         family=family and (lambda case, parameters: family(line(case), parameters)),
         first_passing=first and (lambda case: first(line(case))),
         **changes,
+    )
+
+
+def chain_bounds(prefix: str, into: Embedding, *needs: Hypothesis) -> tuple[Bound, Bound, Bound]:
+    """Return the bounds by a chain of means: by tilting, on a lattice, and on unlike tiers."""
+    chain = reduced(chain_lower.BOUND, f"{prefix}_chain_lower", into, *needs)
+    return (
+        chain,
+        reduced(chain_lattice.BOUND, f"{prefix}_chain_lattice", into, *needs, anchor=chain),
+        reduced(population_lower.CHAIN, f"{prefix}_population_lower", into, *needs),
     )
