@@ -103,3 +103,8 @@ def discounted_half(rate: Any) -> Any:
 def normal_gap(variance: Any, third: Any) -> Any:
     """Return the Berry–Esseen term for a function of total variation 2."""
     return 2 * berry_esseen * third / variance ** sp.Rational(3, 2)
+
+
+def sine_prior(place: Any, points: Any) -> Any:
+    """Return the mass of the sin² prior at one of so many `points`."""
+    return 2 * sp.sin(sp.pi * place / (points + 1)) ** 2 / (points + 1)

@@ -16,11 +16,10 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.searching import climb
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice
-from hetldp_bounds.statements.derivation import Derivation, Proof
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.hard_families import ItemLattice, Middle
 from hetldp_bounds.symbols import eps_max, t
 from hetldp_bounds.theorems.histogram.extreme_reports import step_formula, step_information
-from hetldp_bounds.theorems.histogram.lattice_families import Charged, lattice_bound
 from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     CAPS,
     Lines,
@@ -31,6 +30,7 @@ from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     sine_prior,
     supporting_lines,
 )
+from hetldp_bounds.theorems.lemmas.lattice_families import Charged, lattice_bound
 
 _POINTS = (2, 3, 4, 5, 6, 8, 10, 13, 17, 22, 30, 40)
 # A group of items ends where this many items come later.
@@ -137,9 +137,9 @@ def _derive() -> Derivation:
     moved = 1 + sp.harmonic(items - 1) - sp.harmonic(items - moving)
     let.such_that(rarest, no.at_most(rarest, 1 / items - (points - 1) * t * moved))
     score = 2 * t / (1 / (sp.exp(eps_max) - 1) + rarest)
-    lines = define_lines(let, let("s_max", "the most that a step changes a report's chance", score))
-    prior = 2 * sp.sin(sp.pi * i / (points + 1)) ** 2 / (points + 1)
-    second = sp.Sum(prior * (2 * i - points - 1) ** 2 * t**2, (i, 1, points))
+    lines = define_lines(let, score)
+
+    second = sp.Sum(no.sine_prior(i, points) * (2 * i - points - 1) ** 2 * t**2, (i, 1, points))
     variance, k = let("v_u", "the variance of one item's move", second), lines.kind
     low = let("u", "the move at the pair's low end", by=k)[k]
     size = let("v", "the most that the squared length of its direction can be", by=k)[k]
@@ -160,11 +160,13 @@ def _derive() -> Derivation:
 
 
 BOUND = lattice_bound(
-    "dense_lower",
-    "the first wrong item, near the uniform histogram",
     _charged,
     _best_parameters,
-    _derive,
+    name="dense_lower",
+    title="the first wrong item, near the uniform histogram",
+    task="histogram",
+    derive=_derive,
+    needs=(DIM_ABOVE_ONE,),
     examples=(
         {"users": "0.5:70%,9:30%", "error": 0.004, "dim": 200},
         {"users": "0.5", "error": 0.0002, "dim": 3000},

@@ -15,11 +15,10 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.searching import climb
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice
-from hetldp_bounds.statements.derivation import Derivation, Proof
+from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.hard_families import ItemLattice
 from hetldp_bounds.symbols import d, eps_max, t
 from hetldp_bounds.theorems.histogram.extreme_reports import Extremes, define_extremes, extremes
-from hetldp_bounds.theorems.histogram.lattice_families import Charged, lattice_bound
 from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     CAPS,
     Lines,
@@ -30,6 +29,7 @@ from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     sine_prior,
     supporting_lines,
 )
+from hetldp_bounds.theorems.lemmas.lattice_families import Charged, lattice_bound
 
 _POINTS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 30, 40, 60)
 _CENTRES = tuple(x / 20 for x in range(2, 19))
@@ -93,24 +93,26 @@ def _derive() -> Derivation:
     points = let("L", "the points of the item's lattice, which is searched")
     centre, reach = let("f_0", "the lattice's centre, which is searched"), (points - 1) * t
     score = 2 * t / (1 / (sp.exp(eps_max) - 1) + no.least(centre, 1 - centre) - reach)
-    s_max = let("s_max", "the most that a step changes a report's chance", score)
-    lines, cells = define_lines(let, s_max), define_extremes(let, d)
+
+    lines, cells = define_lines(let, score), define_extremes(let, d)
     each = (_information(cells, centre - reach) + _information(cells, centre + reach)) / 2
     C = let("C", "the most information of one report, over 4t²", each, by=no.j)
     charge = lines.over_pairs(lines.slope) * 4 * t**2 * no.over_tiers(C[no.j])
     let.step(
         "One item's frequency lies on a lattice of spacing 2t, and the others share the rest.",
-        s_max,
+        "s_max",
     )
     let.step("The item is placed at random. A report's information is convex in its frequency.", C)
     return conclude_miss(let, lines, charge)
 
 
 BOUND = lattice_bound(
-    "heavy_lower",
-    "one common item at a random place",
     _charged,
     _best_parameters,
-    _derive,
+    name="heavy_lower",
+    title="one common item at a random place",
+    task="histogram",
+    derive=_derive,
+    needs=(DIM_ABOVE_ONE,),
     examples=({"users": "3:70%,5:30%", "error": 0.02, "dim": 9000},),
 )

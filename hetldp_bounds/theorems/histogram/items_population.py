@@ -16,19 +16,14 @@ from hetldp_bounds.channels.registry import CHANNELS
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
+from hetldp_bounds.statements.claim import Choice, Claim
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import j, n_j
 from hetldp_bounds.symbols import n, t
 from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_chances, independent
-from hetldp_bounds.theorems.histogram.items_upper import (
-    chord_heights,
-    deciding_cells,
-    define_union,
-    miss_together,
-)
+from hetldp_bounds.theorems.histogram.items_upper import define_union, miss_together, union_claim
 from hetldp_bounds.theorems.lemmas.population import define_share_gap, weighted_alike
-from hetldp_bounds.theorems.lemmas.tails import define_tails, lower_tail, tail_values, upper_tail
+from hetldp_bounds.theorems.lemmas.tails import Tails, define_tails, lower_tail, upper_tail
 from hetldp_bounds.theorems.records import channel_bound
 
 _CELLS = 32
@@ -47,20 +42,12 @@ def _claim(case: Case, channel: ItemChannel, settings: Settings) -> Claim:
     edges = np.unique(np.append(np.geomspace(1 / (4 * dim), 1, _CELLS), [0, 1 / dim]))
     most = np.minimum(edges[1:, None] / sample.shares, 1)
     coins = channel.coins(sample.eps, dim, settings, sample.designs)
-    pair = [side(coins, sample, 0 * most, most, gap) for side in (upper_tail, lower_tail)]
-    # Step 3: one item's two tails add.
-    logs = np.logaddexp(*(tail.log_at(sample.n) for tail in pair))
-    # Step 4: the union over the items.
-    misses = np.maximum(np.exp(logs - logs.max()), 1e-290)
-    chords = None if miss_together(channel, dim, None) else chord_heights(edges, misses, dim)
-    log_miss = logs.max() + np.log(1.0 if chords is None else chords.max())
-
-    def values() -> Values:
-        ends, cells = deciding_cells(edges, logs, chords)
-        symbols = coin_values(case, channel, settings) | tail_values(pair, edges, cells, sample.n)
-        return Values(np.exp(log_miss), Delta=case.share_gap, f=ends, **symbols)
-
-    return Claim(miss_at_most(log_miss, case.beta, 2 * dim), settings.chosen(), values)
+    sides = [side(coins, sample, 0 * most, most, gap) for side in (upper_tail, lower_tail)]
+    tails = Tails(edges, sides)
+    # Steps 3 and 4: one item's two tails add, and then the items.
+    claim = union_claim(case, tails, tails.log_at(sample.n), miss_together(channel, dim, None))
+    claim = claim.carried(lambda: {"Delta": case.share_gap, **coin_values(case, channel, settings)})
+    return claim._replace(parameters=settings.chosen())
 
 
 def _best_parameters(case: Case, channel: ItemChannel) -> Choice:

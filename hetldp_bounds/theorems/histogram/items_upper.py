@@ -24,13 +24,7 @@ from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.symbols import d, t
 from hetldp_bounds.theorems.histogram.item_coins import coin_values, define_coins, independent
-from hetldp_bounds.theorems.lemmas.tails import (
-    Tail,
-    define_tails,
-    lower_tail,
-    tail_values,
-    upper_tail,
-)
+from hetldp_bounds.theorems.lemmas.tails import Tails, both_tails, define_tails
 from hetldp_bounds.theorems.records import channel_bound
 
 _CELLS = 192
@@ -65,7 +59,7 @@ class CellMisses(NamedTuple):
     edges: Array
     above: Array
     below: Array
-    tails: tuple[Tail, Tail]
+    tails: Tails
 
 
 def cell_misses(
@@ -75,16 +69,14 @@ def cell_misses(
     sample, dim, t, delta = case.sample, case.dim, case.t, shift or 0.0
     edges = np.unique(np.append(graded_edges(0, 1, _CELLS), [min(t, 1) * (1 - 1e-15), 1 / dim]))
 
-    def tails() -> tuple[Tail, Tail]:
+    def tails() -> Tails:
         # Step 1: for one item, the reports are coins.
         coins = channel.coins(sample.eps, dim, settings, sample.designs)
-        low, high = edges[:-1], edges[1:]
         # Step 2: the tail lemma, on each cell of its frequency.
-        above = upper_tail(coins, sample, low, high, t + delta)
-        return above, lower_tail(coins, sample, low, high, t - delta)
+        return both_tails(coins, sample, edges, t, delta)
 
     pair = sample.keep((channel, dim, t, delta, settings), tails)
-    above, below = (tail.log_at(sample.n) for tail in pair)
+    above, below = (tail.log_at(sample.n) for tail in pair.sides)
     if shift is not None:  # An estimate that is never negative is not t short of an f below t.
         below = np.where(edges[1:] < t, -np.inf, below)
     return CellMisses(edges, above, below, pair)
@@ -95,25 +87,29 @@ def miss_together(channel: ItemChannel, dim: int, shift: float | None) -> bool:
     return dim == 2 and channel.sums_to_one and shift is None
 
 
-def fixed_claim(case: Case, channel: ItemChannel, settings: Settings, shift: float | None) -> Claim:
-    """Return the claim for these settings, and for a shift below t, or none."""
-    edges, above, below, pair = cell_misses(case, channel, settings, shift)
-    # Step 3: one item's two tails add.
-    logs, dim = np.logaddexp(above, below), case.dim
-    top = logs.max()
-    # Step 4: the union over the items.
-    together = miss_together(channel, dim, shift)
-    chords = None if together else chord_heights(edges, np.maximum(np.exp(logs - top), 1e-290), dim)
-    log_miss = top + np.log(1.0 if chords is None else float(np.max(chords)))
+def union_claim(case: Case, tails: Tails, logs: Array, together: bool) -> Claim:
+    """Step 4: return the claim for all the items, given the log of g on each cell of `tails`."""
+    top, edges = logs.max(), tails.edges
+    misses = np.maximum(np.exp(logs - top), 1e-290)
+    chords = None if together else chord_heights(edges, misses, case.dim)
+    log_miss = top + np.log(1.0 if chords is None else chords.max())
 
     def values() -> Values:
-        ends, cells = deciding_cells(edges, logs, chords)
-        tails = tail_values(pair, edges, cells, case.sample.n)
-        symbols = coin_values(case, channel, settings) | tails
-        return Values(np.exp(log_miss), delta=shift or 0.0, f=ends, **symbols)
+        ends, cells = _deciding_cells(edges, logs, chords)
+        return Values(np.exp(log_miss), f=ends, **tails.values(cells, case.sample.n))
 
+    return Claim(miss_at_most(log_miss, case.beta, 2 * case.dim), values=values)
+
+
+def fixed_claim(case: Case, channel: ItemChannel, settings: Settings, shift: float | None) -> Claim:
+    """Return the claim for these settings, and for a shift below t, or none."""
+    _, above, below, tails = cell_misses(case, channel, settings, shift)
+    # Step 3: one item's two tails add.
+    logs = np.logaddexp(above, below)
+    claim = union_claim(case, tails, logs, miss_together(channel, case.dim, shift))
+    claim = claim.carried(lambda: {"delta": shift or 0.0, **coin_values(case, channel, settings)})
     options = settings.chosen() | ({} if shift is None else {"shift": shift})
-    return Claim(miss_at_most(log_miss, case.beta, 2 * dim), options, values)
+    return claim._replace(parameters=options)
 
 
 def _claim(case: Case, channel: ItemChannel, choice: Choice) -> Claim:
@@ -122,7 +118,7 @@ def _claim(case: Case, channel: ItemChannel, choice: Choice) -> Claim:
     return fixed_claim(case, channel, channel.settings(choice), shift)
 
 
-def deciding_cells(edges: Array, logs: Array, chords: Array | None) -> tuple[Array, list[int]]:
+def _deciding_cells(edges: Array, logs: Array, chords: Array | None) -> tuple[Array, list[int]]:
     """Return the ends of the highest chord, and the worse cell beside each; or the worst cell."""
     if chords is None:
         return np.empty(0), [int(logs.argmax())]

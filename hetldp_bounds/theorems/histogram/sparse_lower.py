@@ -20,7 +20,6 @@ from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.hard_families import ItemLattice, Middle
 from hetldp_bounds.symbols import d, eps_max, t
 from hetldp_bounds.theorems.histogram.extreme_reports import step_formula, step_information
-from hetldp_bounds.theorems.histogram.lattice_families import Charged, lattice_bound
 from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     CAPS,
     Lines,
@@ -29,6 +28,7 @@ from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     define_lines,
     supporting_lines,
 )
+from hetldp_bounds.theorems.lemmas.lattice_families import Charged, lattice_bound
 
 # The sinks, over √d; and the items that the prior would raise, over the most that fit.
 _SINKS = (0.25, 0.4, 0.7, 1.0, 1.5, 2.2, 3.3, 5.0, 8.0, 13.0, 20.0, 40.0)
@@ -108,7 +108,7 @@ def _derive() -> Derivation:
         return F[others + 1]
 
     score = 2 * t * (sp.exp(eps_max) - 1)
-    lines = define_lines(let, let("s_max", "the most that a step changes a report's chance", score))
+    lines = define_lines(let, score)
     count, middle = lines.number.subs(lines.kind, 1), 2 * t * lines.share.subs(lines.kind, 1)
     let.such_that(lines.number, no.equal(lines.number, free * fits(1) / fits(0)))
     raised = let("R", "the mean number of other raised items", (free - 1) * p * fits(2) / fits(1))
@@ -130,14 +130,15 @@ def _derive() -> Derivation:
 
 
 BOUND = lattice_bound(
-    "sparse_lower",
-    "the first wrong item, among many that are absent",
     _charged,
     _best_parameters,
-    _derive,
+    name="sparse_lower",
+    title="the first wrong item, among many that are absent",
+    task="histogram",
+    derive=_derive,
     examples=(
         {"users": "0.3", "error": 0.2, "dim": 5000},
         {"users": "0.01", "error": 0.3, "dim": 900},
     ),
-    needs=Hypothesis("three items or more", test=lambda case: case.dim > 2),
+    needs=(Hypothesis("three items or more", test=lambda case: case.dim > 2),),
 )

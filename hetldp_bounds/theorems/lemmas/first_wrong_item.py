@@ -214,6 +214,7 @@ class LineSymbols(NamedTuple):
 
 def define_lines(let: Proof, score: Any) -> LineSymbols:
     """Define steps 2 to 4 in sympy, for pairs that share one `score`. See `line_values`."""
+    score = let("s_max", "the most that a step changes a report's chance", score)
     r, kinds = let.index("k", "a kind of pair"), let("K", "the number of kinds")
 
     def by_kind(name: str, meaning: str, formula: Any = None) -> Any:

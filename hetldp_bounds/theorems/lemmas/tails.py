@@ -79,6 +79,40 @@ def lower_tail(coins: Coins, sample: Sample, low: Array, high: Array, gap: Any) 
     return upper_tail(coins.flipped(), sample, 1 - high, 1 - low, gap)
 
 
+class Tails(NamedTuple):
+    """The bounds on the two `sides` of a miss, for the cells of the frequency between `edges`.
+
+    The upper tail is first. It stands alone if the lower one is its mirror image.
+    """
+
+    edges: Array
+    sides: Sequence[Tail]
+
+    def log_at(self, n: float) -> Array:
+        """Return the logarithm of the sum of the two tails, for each cell."""
+        return np.logaddexp(self.sides[0].log_at(n), self.sides[-1].log_at(n))
+
+    def values(self, cells: Sequence[int], n: float) -> dict[str, Any]:
+        """Return the values for `define_tails`: each of the `cells` in turn, with each side."""
+        signed = list(zip((1, -1), self.sides, strict=False))
+        rows = [(cell, sign, tail) for cell in cells for sign, tail in signed]
+        return {
+            "sigma": [sign for _, sign, _ in rows],
+            "f_lo": [self.edges[cell] for cell, _, _ in rows],
+            "f_hi": [self.edges[cell + 1] for cell, _, _ in rows],
+            "s": [tail.tilt[cell] / tail.largest_weight for cell, _, tail in rows],
+            "D": [n * t.largest_weight * (t.drift.mean + t.threshold)[cell] for cell, _, t in rows],
+            "G": [np.exp(tail.log_at(n)[cell]) for cell, _, tail in rows],
+        }
+
+
+def both_tails(coins: Coins, sample: Sample, edges: Array, gap: float, shift: float = 0.0) -> Tails:
+    """Bound the chances that the estimate less `shift` is `gap` too high, and `gap` too low."""
+    low, high = edges[:-1], edges[1:]
+    above = upper_tail(coins, sample, low, high, gap + shift)
+    return Tails(edges, (above, lower_tail(coins, sample, low, high, gap - shift)))
+
+
 class _Cells(NamedTuple):
     """Each tier's weight, and its chances of heads and of tails at the two ends of each cell.
 
@@ -150,7 +184,7 @@ def define_tails(
     coins: Any = no.n_j,
     in_tier: Callable[[Any, Any], tuple[Any, Any]] = lambda low, high: (low, high),
 ) -> Any:
-    """Define the bounds G[l] on some tails in sympy, and return G. `tail_values` fills them in.
+    """Define the bounds G[l] on some tails in sympy. Return G. `Tails.values` fills them in.
 
     A coin of tier j has the chance q[j] + (p[j] − q[j])·f and the weight a[j]. ``gap(sigma)`` is
     the error in f, for an upper tail if sigma is 1 and a lower one if it is −1. Tier j has
@@ -195,21 +229,3 @@ def define_tails(
     y = let("y", "the rate at which the tail falls", (s * v - mu[tail]) / sp.sqrt(v), by=tail)
     factor = no.least(1, no.discounted_half(y[tail]) + no.normal_gap(v, rho[tail]))
     return let("G", "the bound on the tail", sp.exp(K[tail] - s * x[tail]) * factor, by=tail)
-
-
-def tail_values(
-    pair: Sequence[Tail], edges: Array, cells: Sequence[int], n: float
-) -> dict[str, Any]:
-    """Return the values for `define_tails`: each of the `cells` in turn, with each tail of `pair`.
-
-    `pair` holds the upper tail, and then the lower one if it is needed.
-    """
-    tails = [(cell, sign, tail) for cell in cells for sign, tail in zip((1, -1), pair)]  # noqa: B905
-    return {
-        "sigma": [sign for _, sign, _ in tails],
-        "f_lo": [edges[cell] for cell, _, _ in tails],
-        "f_hi": [edges[cell + 1] for cell, _, _ in tails],
-        "s": [tail.tilt[cell] / tail.largest_weight for cell, _, tail in tails],
-        "D": [n * t.largest_weight * (t.drift.mean + t.threshold)[cell] for cell, _, t in tails],
-        "G": [np.exp(tail.log_at(n)[cell]) for cell, _, tail in tails],
-    }

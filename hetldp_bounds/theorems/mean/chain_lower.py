@@ -146,7 +146,7 @@ def define_chain(let: Proof, design: bool) -> tuple[Any, Any, Any]:
 def derive(design: bool = False) -> Derivation:
     let = Proof()
     k, at, chance = define_chain(let, design)
-    prior = let("w", "the prior", 2 * sp.sin(sp.pi * at / (k + 1)) ** 2 / (k + 1), by=at)
+    prior = let("w", "the prior", no.sine_prior(at, k), by=at)
     each, w, w_next, p, p_next = (at, j), prior[at], prior[at + 1], chance[at, j], chance[at + 1, j]
     overlap = let("O", "the overlap ∫min(w·P) of the reports' laws P at the two means", by=at)
 

@@ -15,13 +15,7 @@ from hetldp_bounds.statements.notation import j
 from hetldp_bounds.symbols import t
 from hetldp_bounds.theorems.lemmas.population import define_share_gap, weighted_alike
 from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
-from hetldp_bounds.theorems.lemmas.tails import (
-    Tail,
-    define_tails,
-    lower_tail,
-    tail_values,
-    upper_tail,
-)
+from hetldp_bounds.theorems.lemmas.tails import Tails, define_tails, lower_tail, upper_tail
 from hetldp_bounds.theorems.records import sharp_bound
 
 
@@ -32,18 +26,17 @@ def _claim(case: Case, _: Choice) -> Claim:
     if not gap > 0:
         return Claim(-np.inf)
 
-    def tails() -> list[Tail]:
-        coins = sample.coins.equally_weighted()
+    def tails() -> Tails:
+        coins, edges = sample.coins.equally_weighted(), np.arange(2.0)
         sides = (upper_tail, lower_tail) if sample.designs else (upper_tail,)
-        return [side(coins, sample, np.zeros(1), np.ones(1), gap) for side in sides]
+        return Tails(edges, [side(coins, sample, edges[:1], edges[1:], gap) for side in sides])
 
     # Step 2: the tail lemma, on the one cell that holds every mean.
     pair = sample.keep(("population", gap), tails)
-    log_miss = np.logaddexp(pair[0].log_at(sample.n)[0], pair[-1].log_at(sample.n)[0])
+    log_miss = pair.log_at(sample.n)[0]
 
     def values() -> Values:
-        symbols = tail_values(pair, np.arange(2), [0], sample.n)
-        return Values(np.exp(log_miss), Delta=case.share_gap, **symbols)
+        return Values(np.exp(log_miss), Delta=case.share_gap, **pair.values([0], sample.n))
 
     return Claim(miss_at_most(log_miss, case.beta), values=values)
 

@@ -19,7 +19,7 @@ from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.symbols import d, n, t
 from hetldp_bounds.theorems.lemmas.population import define_share_gap, weighted_alike
-from hetldp_bounds.theorems.lemmas.tails import define_tails, tail_values, upper_tail
+from hetldp_bounds.theorems.lemmas.tails import Tails, define_tails, upper_tail
 from hetldp_bounds.theorems.metrics.rota_upper import (
     ROTA_CHANNELS,
     define_signs,
@@ -50,7 +50,7 @@ def _claim(case: Case, channel: RotaChannel) -> Claim:
         assert signs.by_metric is not None
         worst = replace(signs, by_metric=signs.by_metric[logs.argmax()])
         tail = upper_tail(coins, worst, *_EVERY_FREQUENCY, gap)
-        symbols = tail_values([tail], np.arange(2), [0], users.n) | form_values(forms)
+        symbols = Tails(np.arange(2), [tail]).values([0], users.n) | form_values(forms)
         del symbols["D"]  # That is for the average metric, at whose counts the tilt is chosen.
         return Values(np.exp(log_miss), c=worst.by_metric, Delta=case.share_gap, **symbols)
 

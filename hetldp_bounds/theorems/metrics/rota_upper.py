@@ -23,7 +23,7 @@ from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import eps_j, j, n_j
 from hetldp_bounds.symbols import d, t
 from hetldp_bounds.tasks.metrics import Metrics
-from hetldp_bounds.theorems.lemmas.tails import define_tails, tail_values
+from hetldp_bounds.theorems.lemmas.tails import define_tails
 from hetldp_bounds.theorems.mean.rr_saddlepoint import cell_misses, cell_tails
 from hetldp_bounds.theorems.records import channel_bound
 
@@ -89,8 +89,7 @@ def _claim(case: Case, channel: RotaChannel) -> Claim:
         assert signs.by_metric is not None
         kind, cell = np.unravel_index(misses.argmax(), misses.shape)
         worst = replace(signs, by_metric=signs.by_metric[kind], _kept={})
-        pair = cell_tails(replace(case, sample=worst), edges)
-        tails = tail_values(pair, (1 + edges) / 2, [int(cell)], users.n)
+        tails = cell_tails(replace(case, sample=worst), edges).values([int(cell)], users.n)
         del tails["D"]  # That is for the average metric, at whose counts the tilts are chosen.
         return Values(np.exp(log_miss), c=worst.by_metric, **form_values(forms), **tails)
 

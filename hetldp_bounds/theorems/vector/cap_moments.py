@@ -52,14 +52,19 @@ def define_cap(let: Definitions, channel: CapChannel) -> CapSymbols:
     return CapSymbols(gamma, mass, first, density, radius[j])
 
 
-def define_second_moments(let: Definitions, cap: CapSymbols) -> tuple[Any, Any]:
-    """Define a report's second moments along its user's direction and across it, for tier j."""
+def define_moments(let: Definitions, channel: CapChannel) -> tuple[CapSymbols, Any, Any, Any]:
+    """Define and return, for tier j: the cap, two second moments of a report, and its weight.
+
+    The moments are along its user's direction, and across it.
+    """
+    cap = define_cap(let, channel)
     on_cap = (cap.mass + (d - 1) * cap.gamma * cap.first) / d
     square = cap.density * (sp.exp(-eps_j) / d + (1 - sp.exp(-eps_j)) * on_cap)
     meaning = "a report's second moment along its user's direction"
     along = let("V_par", meaning, cap.radius**2 * square, by=j)[j]
     rest = no.either(0, no.equal(d, 1), (cap.radius**2 - along) / (d - 1))
-    return along, let("V_perp", "that along any direction at right angles to it", rest, by=j)[j]
+    across = let("V_perp", "that along any direction at right angles to it", rest, by=j)[j]
+    return cap, along, across, define_weights(let, cap)
 
 
 def relative_weights(case: Case, cap: Cap) -> Array:

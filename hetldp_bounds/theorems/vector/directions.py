@@ -27,13 +27,7 @@ from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import d
 from hetldp_bounds.theorems.records import channel_bound
-from hetldp_bounds.theorems.vector.cap_moments import (
-    cap_values,
-    define_cap,
-    define_second_moments,
-    define_weights,
-    relative_weights,
-)
+from hetldp_bounds.theorems.vector.cap_moments import cap_values, define_moments, relative_weights
 
 CAP_CHANNELS = [channel for channel in CHANNELS.values() if isinstance(channel, CapChannel)]
 # E|G|^k / k! for a standard normal G, highest power first, from the third on.
@@ -174,9 +168,8 @@ def _mgf_values(reach: Array, dim: int, cap: Cap) -> dict[str, Any]:
 
 def _define_mgf(let: Proof, channel: CapChannel) -> Symbols:
     """Define N, the bound on the moment generating function along a random direction."""
-    cap = define_cap(let, channel)
-    (along, across), radius = define_second_moments(let, cap), cap.radius
-    w = define_weights(let, cap)
+    cap, along, across, w = define_moments(let, channel)
+    radius = cap.radius
     s = let("s", "the tilt, which is searched; any s above 0 is valid")
 
     def cubic(x: Any) -> Any:

@@ -21,13 +21,7 @@ from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import d, r, t
 from hetldp_bounds.theorems.records import channel_bound
-from hetldp_bounds.theorems.vector.cap_moments import (
-    cap_values,
-    define_cap,
-    define_second_moments,
-    define_weights,
-    unit_weights,
-)
+from hetldp_bounds.theorems.vector.cap_moments import cap_values, define_moments, unit_weights
 from hetldp_bounds.theorems.vector.directions import CAP_CHANNELS
 
 _MOST_DIM = 40
@@ -118,10 +112,9 @@ def _at_radius(case: Case, cap: Cap, w: Array, unit: float, radius: float) -> Cl
     return Claim(miss_at_most(min(np.log(misses[best]), 1.0), case.beta), values=values)
 
 
-def _define_gap(let: Proof, channel: CapChannel, tau: Any, inner: Any) -> tuple[Any, ...]:
-    """Define steps 2 to 4. Return the gap, the weights, and a report's two second moments."""
-    cap = define_cap(let, channel)
-    (along, across), w = define_second_moments(let, cap), define_weights(let, cap)
+def _define_gap(let: Proof, moments: tuple[Any, ...], tau: Any, inner: Any) -> Any:
+    """Define steps 2 to 4, from the `moments` of the reports. Return the gap."""
+    cap, along, across, w = moments
     least, most = w**2 * no.least(across, along - 1), w**2 * along
     fourth = cap.radius * (3 * cap.density / (d * (d + 2))) ** sp.Rational(1, 4) + 1
     size = w * no.least(cap.radius + 1, fourth**2 / sp.sqrt(along))
@@ -147,12 +140,7 @@ def _define_gap(let: Proof, channel: CapChannel, tau: Any, inner: Any) -> tuple[
     integral += 2 * radial(power, decay, near) + 2 * radial(power, tau**2 / 2, far)
     integral = let("I", "the integral of the two characteristic functions' difference", integral)
     kernel = sp.Rational(str(_LANDAU)) * 2 ** (1 - d / 2) / sp.gamma(d / 2) * inner**power
-    return (
-        let("E", "the most that the two laws differ on a ball", kernel * integral),
-        w,
-        along,
-        across,
-    )
+    return let("E", "the most that the two laws differ on a ball", kernel * integral)
 
 
 def _derive(channel: CapChannel) -> Derivation:
@@ -162,7 +150,8 @@ def _derive(channel: CapChannel) -> Derivation:
     tau = let("tau", "the deviation of a normal vector that is added, which is searched")
     z = let("z", "how many of those deviations are given away, which is searched")
     inner = let("t_1", "the radius that is left", radius - z * tau)
-    gap, w, along, across = _define_gap(let, channel, tau, inner)
+    _, along, across, w = moments = define_moments(let, channel)
+    gap = _define_gap(let, moments, tau, inner)
 
     base = let(
         "v", "the smoothed error's variance across the data", over_tiers(w**2 * across) + tau**2

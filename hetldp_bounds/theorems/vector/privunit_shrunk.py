@@ -16,15 +16,10 @@ from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import over_tiers
-from hetldp_bounds.symbols import beta, d, r, t
+from hetldp_bounds.symbols import beta, r, t
 from hetldp_bounds.theorems.records import sharp_bound
-from hetldp_bounds.theorems.vector.cap_moments import (
-    cap_values,
-    define_cap,
-    define_second_moments,
-    define_weights,
-    unit_weights,
-)
+from hetldp_bounds.theorems.vector.cap_moments import cap_values, unit_weights
+from hetldp_bounds.theorems.vector.privunit_variance import define_parts, squared_error_parts
 
 
 def _claim(case: Case, choice: Choice) -> Claim:
@@ -32,9 +27,8 @@ def _claim(case: Case, choice: Choice) -> Claim:
     if (weight := unit_weights(case, cap)) is None:
         return Claim(-math.inf)
     # Step 1: the moments of the unbiased estimate's error.
-    mean = sample.high((weight * cap.radius) ** 2)
-    pairs = sample.high(weight**2 * np.hypot(cap.along, math.sqrt(case.dim - 1) * cap.across))
-    alone, along = sample.high(weight**4 * cap.along), sample.high(weight**2 * cap.along)
+    mean, pairs, alone = squared_error_parts(sample, case.dim, cap, weight)
+    along = sample.high(weight**2 * cap.along)
 
     def squared_error(odds: Array) -> Array:
         # Step 2: the variance of the squared error, and step 3: Cantelli's inequality.
@@ -53,17 +47,14 @@ def _claim(case: Case, choice: Choice) -> Claim:
 
 def _derive() -> Derivation:
     let = Proof()
-    cap = define_cap(let, CHANNEL)
-    (along, across), w = define_second_moments(let, cap), define_weights(let, cap)
-    mean = let("mu", "a bound on the squared error's mean", over_tiers(w**2 * cap.radius**2))
-    pairs = over_tiers(w**2 * sp.sqrt(along**2 + (d - 1) * across**2))
+    mean, pairs, w, along = define_parts(let)
     s = let("s", "the estimate is the unbiased one over 1 + s; any s of 0 or more is valid")
     alone = let("u", "what the users add to its variance one by one", over_tiers(w**4 * along))
     linear = sp.sqrt(alone) + s * sp.sqrt(over_tiers(w**2 * along))
     variance = let("v", "a bound on its variance, times (1 + s)⁴", 2 * pairs**2 + 4 * linear**2)
     squared = mean + s**2 + sp.sqrt(variance * (1 - beta) / beta)
     statement = no.at_most(t, r * sp.sqrt(squared) / (1 + s))
-    let.step("Every report has the norm B.", mean)
+
     let.step("Shrinking adds a bias, and a term that is linear in the reports.", variance)
     return let.conclude("By Cantelli's inequality,", statement)
 

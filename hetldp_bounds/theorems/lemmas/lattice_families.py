@@ -1,9 +1,9 @@
-"""What the histogram's three bounds by the first wrong item share."""
+"""What the bounds by the first wrong item share."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +11,7 @@ import numpy as np
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Hypothesis
-from hetldp_bounds.statements.hard_families import ItemLattice
+from hetldp_bounds.statements.hard_families import Family
 from hetldp_bounds.theorems.lemmas.first_wrong_item import (
     Lines,
     Pairs,
@@ -30,17 +29,13 @@ class Charged(NamedTuple):
     lines: Lines
     charge: float
     symbols: Mapping[str, Any]
-    family: Callable[[], ItemLattice]
+    family: Callable[[], Family]
 
 
 def lattice_bound(
-    name: str,
-    title: str,
     charged: Callable[[Case, Choice], Charged | None],
     tune: Callable[[Case, Callable[[Choice], float]], Choice],
-    derive: Callable[[], Derivation],
-    examples: Sequence[Mapping[str, Any]] = (),
-    needs: Hypothesis = DIM_ABOVE_ONE,
+    **fields: Any,
 ) -> Bound:
     """Return the bound of one family. ``charged(case, choice)`` is None if it does not fit."""
 
@@ -55,23 +50,18 @@ def lattice_bound(
 
         return Claim(miss_margin(pairs, lines, charge, case.beta), choice, values)
 
-    def family(case: Case, choice: Choice) -> ItemLattice:
+    def family(case: Case, choice: Choice) -> Family:
         with np.errstate(all="ignore"):
             found = charged(case, choice)
         assert found
         return found.family()
 
     return sharp_bound(
-        name=name,
-        title=title,
-        task="histogram",
         side="lower",
-        needs=(needs,),
-        derive=derive,
         judge=judge,
         tune=lambda case: tune(case, lambda choice: judge(case, choice).margin),
         family=family,
-        examples=tuple(examples),
         tiers=64,
         precision=1e-4,
+        **fields,
     )
