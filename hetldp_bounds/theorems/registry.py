@@ -7,88 +7,92 @@ from importlib import import_module
 from hetldp_bounds.channels.base import Channel
 from hetldp_bounds.channels.registry import CHANNELS
 from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.tasks.registry import CATALOG_TASKS, DEFAULT_TASK
 
-# Each module holds one BOUND, or several BOUNDS. A folder that is named for a task has only that
-# task's.
-_MODULES = (
-    "rates",
-    "no_data",
-    "mean.rr_upper",
-    "mean.laplace_upper",
-    "mean.le_cam_lower",
-    "mean.rr_exact",
-    "mean.rr_tilted",
-    "mean.rr_saddlepoint",
-    "mean.rr_lattice",
-    "mean.rr_one_tier",
-    "mean.rr_population",
-    "mean.laplace_sharp",
-    "mean.chain_lower",
-    "mean.chain_lattice",
-    "mean.van_trees_lower",
-    "mean.population_lower",
-    "mean.rr_normal",
-    "mean.laplace_normal",
-    "mean.designs",
-    "mean.rr_window",
-    "mean.push_upper",
-    "mean.push_lower",
-    "vector.duchi_upper",
-    "vector.assouad_lower",
-    "vector.sphere_upper",
-    "vector.halfspace_upper",
-    "vector.fourier_upper",
-    "vector.privunit_variance",
-    "vector.privunit_mixture",
-    "vector.privunit_shrunk",
-    "vector.caps_population",
-    "vector.van_trees_lower",
-    "vector.sphere_lower",
-    "vector.fano_lower",
-    "vector.one_axis",
-    "vector.caps_normal",
-    "histogram.jl_upper",
-    "histogram.items_upper",
-    "histogram.items_population",
-    "histogram.birge_lower",
-    "histogram.refined_lower",
-    "histogram.two_items",
-    "histogram.dense_lower",
-    "histogram.sparse_lower",
-    "histogram.heavy_lower",
-    "histogram.items_normal",
-    "histogram.matrix_upper",
-    "metrics.rota_upper",
-    "metrics.rota_exact",
-    "metrics.rota_population",
-    "metrics.signs_lower",
-    "metrics.one_metric",
-    "metrics.rota_normal",
-    "mixed_lower",
-    "risk.no_data",
-    "risk.rr_rmse",
-    "risk.caps_rmse",
-    "risk.items_rmse",
-    "risk.population",
-    "risk.mean_lower",
-    "risk.vector_lower",
-    "risk.histogram_lower",
-    "risk.two_points",
-    "power.binomial_exact",
-    "power.fisher_exact",
-    "power.one_group_upper",
-    "power.one_group_lattice",
-    "power.two_groups_upper",
-    "power.power_population",
-    "power.neyman_pearson_lower",
-    "power.neyman_pearson_lattice",
-    "power.power_population_lower",
-    "power.power_normal",
-    "trust.shuffle_rr",
-    "trust.shuffle_any",
-    "trust.curator_upper",
-)
+
+def _for(*tasks: str, loss: str = Bound.loss, trust: str = Bound.trust) -> set[tuple[str, ...]]:
+    """Return the kinds of question that a module's bounds answer."""
+    return {(task, loss, trust) for task in tasks}
+
+
+# Each module holds one BOUND, or several BOUNDS. A question loads only those that are for it.
+_MODULES = {
+    "rates": _for("mean", "vector", "histogram"),
+    "no_data": _for("mean", "vector", "histogram", "metrics"),
+    "mean.rr_upper": _for("mean"),
+    "mean.laplace_upper": _for("mean"),
+    "mean.le_cam_lower": _for("mean"),
+    "mean.rr_exact": _for("mean"),
+    "mean.rr_tilted": _for("mean"),
+    "mean.rr_saddlepoint": _for("mean"),
+    "mean.rr_lattice": _for("mean"),
+    "mean.rr_one_tier": _for("mean"),
+    "mean.rr_population": _for("mean"),
+    "mean.laplace_sharp": _for("mean"),
+    "mean.chain_lower": _for("mean"),
+    "mean.chain_lattice": _for("mean"),
+    "mean.van_trees_lower": _for("mean"),
+    "mean.population_lower": _for("mean"),
+    "mean.rr_normal": _for("mean"),
+    "mean.laplace_normal": _for("mean"),
+    "mean.designs": _for("mean"),
+    "mean.rr_window": _for("mean"),
+    "mean.push_upper": _for("mean"),
+    "mean.push_lower": _for("mean"),
+    "vector.duchi_upper": _for("vector"),
+    "vector.assouad_lower": _for("vector"),
+    "vector.sphere_upper": _for("vector"),
+    "vector.halfspace_upper": _for("vector"),
+    "vector.fourier_upper": _for("vector"),
+    "vector.privunit_variance": _for("vector"),
+    "vector.privunit_mixture": _for("vector"),
+    "vector.privunit_shrunk": _for("vector"),
+    "vector.caps_population": _for("vector"),
+    "vector.van_trees_lower": _for("vector"),
+    "vector.sphere_lower": _for("vector"),
+    "vector.fano_lower": _for("vector"),
+    "vector.one_axis": _for("vector"),
+    "vector.caps_normal": _for("vector"),
+    "histogram.jl_upper": _for("histogram"),
+    "histogram.items_upper": _for("histogram"),
+    "histogram.items_population": _for("histogram"),
+    "histogram.birge_lower": _for("histogram"),
+    "histogram.refined_lower": _for("histogram"),
+    "histogram.two_items": _for("histogram"),
+    "histogram.dense_lower": _for("histogram"),
+    "histogram.sparse_lower": _for("histogram"),
+    "histogram.heavy_lower": _for("histogram"),
+    "histogram.items_normal": _for("histogram"),
+    "histogram.matrix_upper": _for("histogram"),
+    "metrics.rota_upper": _for("metrics"),
+    "metrics.rota_exact": _for("metrics"),
+    "metrics.rota_population": _for("metrics"),
+    "metrics.signs_lower": _for("metrics"),
+    "metrics.one_metric": _for("metrics"),
+    "metrics.rota_normal": _for("metrics"),
+    "mixed_lower": _for("vector", "histogram", "metrics"),
+    "risk.no_data": _for("mean", "vector", "histogram", loss="rmse"),
+    "risk.rr_rmse": _for("mean", loss="rmse"),
+    "risk.caps_rmse": _for("vector", loss="rmse"),
+    "risk.items_rmse": _for("histogram", loss="rmse"),
+    "risk.population": _for("mean", "vector", "histogram", loss="rmse"),
+    "risk.mean_lower": _for("mean", loss="rmse"),
+    "risk.vector_lower": _for("vector", loss="rmse"),
+    "risk.histogram_lower": _for("histogram", loss="rmse"),
+    "risk.two_points": _for("mean", "vector", "histogram", loss="rmse"),
+    "power.binomial_exact": _for("power"),
+    "power.fisher_exact": _for("power"),
+    "power.one_group_upper": _for("power"),
+    "power.one_group_lattice": _for("power"),
+    "power.two_groups_upper": _for("power"),
+    "power.power_population": _for("power"),
+    "power.neyman_pearson_lower": _for("power"),
+    "power.neyman_pearson_lattice": _for("power"),
+    "power.power_population_lower": _for("power"),
+    "power.power_normal": _for("power"),
+    "trust.shuffle_rr": _for("mean", trust="shuffler"),
+    "trust.shuffle_any": _for("mean", trust="shuffler"),
+    "trust.curator_upper": _for("mean", trust="curator"),
+}
 
 
 def _load(names: Iterable[str]) -> tuple[Bound, ...]:
@@ -109,13 +113,8 @@ def every_bound() -> dict[str, Bound]:
 
 @cache
 def bounds_for(task: str, loss: str, trust: str = Bound.trust) -> tuple[Bound, ...]:
-    """Return the bounds of one task, loss and trust. For speed, few others are loaded."""
-    unneeded = CATALOG_TASKS.keys() - {task}
-    if (task, loss) == (DEFAULT_TASK, Bound.loss):
-        unneeded |= {"mixed_lower", "risk"}
-    if trust == Bound.trust:
-        unneeded.add("trust")
-    loaded = _load(name for name in _MODULES if name.partition(".")[0] not in unneeded)
+    """Return the bounds of one task, loss and trust."""
+    loaded = _load(name for name, kinds in _MODULES.items() if (task, loss, trust) in kinds)
     return tuple(b for b in loaded if (b.task, b.loss, b.trust) == (task, loss, trust))
 
 
