@@ -23,11 +23,8 @@ def smallest(trial: Trial, refuted: Sequence[Point], tightest: Point, c: float) 
             return False
         bracket = trial.bracket(point)
         clear = claimed(c) * (1 + _CLEAR if trial.side == "upper" else 1 - _CLEAR)
-        clear = (
-            min(clear, (1 - _CLEAR) * bracket.question.no_data_error)
-            if trial.side == "lower"
-            else clear
-        )
+        if trial.side == "lower":
+            clear = min(clear, (1 - _CLEAR) * bracket.question.no_data_error)
         if not bracket.proves(trial.opposing, clear):
             return False
         end = bracket.end(trial.opposing)

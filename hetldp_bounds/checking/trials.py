@@ -76,6 +76,12 @@ class Trial:
         right_side = self._right_sides[point]
         return right_side and (lambda c: self.claim.error(right_side(c)))
 
+    def error(self, point: Point, c: float) -> float:
+        """Return the error that is claimed at a point that has one."""
+        claimed = self.claimed(point)
+        assert claimed
+        return claimed(c)
+
     def _right_side(self, point: Point) -> Callable[[float], float] | None:
         claim = self.claim
         if claim.right is None:
@@ -105,9 +111,7 @@ class Trial:
 
     def is_proved(self, side: str, point: Point, c: float) -> bool:
         """Return whether the bounds on that side confirm the claim, or on the other refute it."""
-        claimed = self.claimed(point)
-        assert claimed
-        error = lenient(claimed(c), self.side)
+        error = lenient(self.error(point, c), self.side)
         if side == self.opposing:  # A refutation needs a strict inequality.
             error = math.nextafter(error, math.inf if side == "lower" else -math.inf)
         return self.bracket(point).proves(side, error)
@@ -119,9 +123,7 @@ class Trial:
 
     def agrees(self, point: Point, c: float, error: float) -> bool:
         """Return whether the claim would hold at a point if this were the least possible error."""
-        claimed = self.claimed(point)
-        assert claimed
-        own = lenient(claimed(c), self.side)
+        own = lenient(self.error(point, c), self.side)
         return error <= own if self.side == "upper" else error >= own
 
     def slack(self, side: str, point: Point) -> float:

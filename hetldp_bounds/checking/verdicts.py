@@ -186,8 +186,7 @@ def _concluded(
 
 
 def _witness(trial: Trial, point: Point, c: float, options: Mapping[str, Any]) -> Witness:
-    bracket, claimed = trial.bracket(point), trial.claimed(point)
-    assert claimed
+    bracket = trial.bracket(point)
     finding, question = bracket.best(trial.opposing), bracket.question
     beta = point.beta if question.target.chance_unknown else None
     asked = {**options, "beta": beta, "dim": question.dim, "radius": question.radius}
@@ -204,7 +203,7 @@ def _witness(trial: Trial, point: Point, c: float, options: Mapping[str, Any]) -
         n=point.n,
         beta=beta,
         dim=point.dim,
-        claimed=claimed(c),
+        claimed=trial.error(point, c),
         proved=bracket.end(trial.opposing),
         bound=finding.bound if finding else None,
         status=finding.status if finding else "proved",
@@ -215,11 +214,9 @@ def _witness(trial: Trial, point: Point, c: float, options: Mapping[str, Any]) -
 
 
 def _row(trial: Trial, point: Point, c: float, outcome: str) -> dict[str, Any]:
-    claimed = trial.claimed(point)
-    assert claimed
     beta = point.beta if trial.question.target.chance_unknown else None
     study = {"eps": point.users, "n": point.n, "beta": beta, "dim": point.dim, "r": point.radius}
-    return study | {"claimed": claimed(c), "outcome": outcome}
+    return study | {"claimed": trial.error(point, c), "outcome": outcome}
 
 
 def _ticker(

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.special import erfcx, gammaln
+from scipy.special import erfcx, gammaln, xlog1py
 
 from hetldp_bounds.core.sample import Array
 
@@ -19,6 +19,11 @@ def excess(x: Any) -> Array:
     """Return e^x − 1 − x without cancellation."""
     series = x * x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x / 720))))
     return np.where(np.abs(x) < 0.005, series, np.expm1(x) - x)
+
+
+def bennett_rate(x: Any) -> Array:
+    """Return (1 + x)·ln(1 + x) − x; or near 0, where that cancels, Bernstein's lower bound."""
+    return np.where(x < 1e-4, x**2 / 2 / (1 + x / 3), xlog1py(1 + x, x) - x)
 
 
 def discounted_half(rate: Any) -> Array:

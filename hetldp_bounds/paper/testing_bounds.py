@@ -123,7 +123,7 @@ RESULTS = (
         title="an ε-LDP channel contracts the KL divergence (Duchi, Jordan and Wainwright)",
         setting="One user's data have one of two distributions, and pass through any ε-LDP "
         "channel.",
-        parts=(Part(at_most(KL_one + KL_back, duchi_factor(eps) * TV**2), _best_channels),),
+        parts=(Part(at_most(KL_one + KL_back, duchi_factor() * TV**2), _best_channels),),
         meanings={
             each.symbol: each.meaning for each in MEANINGS if each.symbol in (KL_one, KL_back, TV)
         },

@@ -13,11 +13,9 @@ from hetldp_bounds.core.special import BERRY_ESSEEN
 from hetldp_bounds.symbols import eps, n
 
 miss = sp.Symbol("P_miss", positive=True)
-error = sp.Symbol("Z", real=True)
-s, v, rho, w = sp.symbols("s v rho w", positive=True)
 berry_esseen = sp.Rational(str(BERRY_ESSEEN))
-# Upright letters keep these apart from any symbol of the same name.
-Pr, Mean = sp.Function("Pr"), sp.Function("E")
+# An upright letter keeps this apart from any symbol of the same name.
+Mean = sp.Function("E")
 
 # The users with ε above 0 are in the tiers j = 1, …, J. Tier j has n_j users, whose ε is eps_j.
 j, J = sp.symbols("j J", integer=True)

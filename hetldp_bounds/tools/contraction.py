@@ -13,7 +13,7 @@ from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.keywords import public
 from hetldp_bounds.statements.definitions import Definition
 from hetldp_bounds.statements.derivation import SMALL_EPS, Hypothesis, Step
-from hetldp_bounds.statements.notation import at_most, named
+from hetldp_bounds.statements.notation import at_most, least, named
 from hetldp_bounds.symbols import S, T, eps
 from hetldp_bounds.tools.instances import Pair, checked_pair
 
@@ -50,15 +50,15 @@ def contracted(pair: Pair, contraction: Contraction) -> Divergence:
     return reports
 
 
-def duchi_factor(level: Any) -> Any:
+def duchi_factor() -> Any:
     """Return the factor on TV² that bounds one report's KL, summed over both directions."""
-    return sp.Min(4, sp.exp(2 * level)) * expm1(level) ** 2
+    return least(4, sp.exp(2 * eps)) * expm1(eps) ** 2
 
 
 @public
 def contract_tv(pair: Pair) -> Divergence:
     """Contract by total variation, at any ε (Duchi, Jordan and Wainwright)."""
-    return _by_variation(pair, duchi_factor(eps))
+    return _by_variation(pair, duchi_factor())
 
 
 @public

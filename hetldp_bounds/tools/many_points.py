@@ -9,13 +9,12 @@ import sympy as sp
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.keywords import public
 from hetldp_bounds.core.special import binary_divergence
-from hetldp_bounds.statements.definitions import Definition
-from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Step
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis
 from hetldp_bounds.statements.notation import at_least, symbolic
-from hetldp_bounds.symbols import beta, t
-from hetldp_bounds.tools.contraction import KL, MEANINGS, Contraction, contract_kl, contracted
+from hetldp_bounds.symbols import beta
+from hetldp_bounds.tools.contraction import Contraction, contract_kl, contracted
 from hetldp_bounds.tools.instances import Pair
-from hetldp_bounds.tools.two_point import size_step
+from hetldp_bounds.tools.two_point import by_testing
 
 
 @public
@@ -39,20 +38,10 @@ def fano(pair: Pair, count: Any, *, contraction: Contraction = contract_kl) -> D
         raise InputError(f"count is {count}, but it must be finite, and 2 or more")
     reports = contracted(pair, contraction)
     level = binary_divergence(beta, count - 1, sp.log)
-    size = pair.widest(reports.expression, level)
-    error = (pair.gap / 2).xreplace({pair.size: size})
-    steps = (
-        *reports.steps,
-        Step(
-            f"That holds on average over the ordered pairs of the {count} distributions. Below "
-            "this divergence, every test among them errs more often than β, under one of them.",
-            sp.Lt(KL, level, evaluate=False),
-        ),
-        size_step(pair, size),
-        Step("An estimate within half the gap would be such a test.", at_least(t, error)),
+    why = (
+        f"That holds on average over the ordered pairs of the {count} distributions. Below "
+        "this divergence, every test among them errs more often than β, under one of them."
     )
     enough = () if count.is_number else (Hypothesis(f"{count} ≥ 2", at_least(count, 2)),)
     small_beta = Hypothesis(f"β < {1 - 1 / count}", sp.Lt(beta, 1 - 1 / count, evaluate=False))
-    hypotheses = (*pair.hypotheses, *reports.hypotheses, *enough, small_beta)
-    where = (*MEANINGS, Definition(pair.size, "the size of the hard family"))
-    return Derivation(error, steps, hypotheses, reports.sums, where=where)
+    return by_testing(pair, reports, level, why, "family", *enough, small_beta)

@@ -8,22 +8,44 @@ import sympy as sp
 
 from hetldp_bounds.core.keywords import public
 from hetldp_bounds.statements.definitions import Definition
-from hetldp_bounds.statements.derivation import BETA_BELOW_HALF, Derivation, Step
+from hetldp_bounds.statements.derivation import BETA_BELOW_HALF, Derivation, Hypothesis, Step
 from hetldp_bounds.statements.notation import at_least, equal
 from hetldp_bounds.symbols import beta, t
-from hetldp_bounds.tools.contraction import KL, MEANINGS, Contraction, contract_tv, contracted
+from hetldp_bounds.tools.contraction import (
+    KL,
+    MEANINGS,
+    Contraction,
+    Divergence,
+    contract_tv,
+    contracted,
+)
 from hetldp_bounds.tools.instances import Pair
 
 
-def size_step(pair: Pair, size: Any) -> Step:
-    """Return the step that chooses the pair's size, once the divergence's level is set."""
+def by_testing(
+    pair: Pair, reports: Divergence, level: Any, why: str, family: str, *needs: Hypothesis
+) -> Derivation:
+    """Return the lower bound, given that every test errs too often below the divergence `level`.
+
+    `why` is the step that says so, and `family` names the distributions that are tested.
+    """
+    size = pair.widest(reports.expression, level)
+    error = (pair.gap / 2).xreplace({pair.size: size})
     text = "Every size below this one keeps it so."
     if hasattr(size, "near_zero"):
         text = (
             "This size keeps it so. size_max(a, b, …) is found numerically: it is a size of at "
             "most b, at which the divergence's factor that depends on the size is just below a."
         )
-    return Step(text, equal(pair.size, size))
+    steps = (
+        *reports.steps,
+        Step(why, sp.Lt(KL, level, evaluate=False)),
+        Step(text, equal(pair.size, size)),
+        Step("An estimate within half the gap would be such a test.", at_least(t, error)),
+    )
+    where = (*MEANINGS, Definition(pair.size, f"the size of the hard {family}"))
+    hypotheses = (*pair.hypotheses, *reports.hypotheses, *needs)
+    return Derivation(error, steps, hypotheses, reports.sums, where=where)
 
 
 @public
@@ -34,17 +56,5 @@ def le_cam(pair: Pair, *, contraction: Contraction = contract_tv) -> Derivation:
     """
     reports = contracted(pair, contraction)
     level = sp.log(1 / (4 * beta * (1 - beta)))
-    size = pair.widest(reports.expression, level)
-    error = (pair.gap / 2).xreplace({pair.size: size})
-    steps = (
-        *reports.steps,
-        Step(
-            "Below this divergence, every test between the two errs more often than β.",
-            sp.Lt(KL, level, evaluate=False),
-        ),
-        size_step(pair, size),
-        Step("An estimate within half the gap would be such a test.", at_least(t, error)),
-    )
-    where = (*MEANINGS, Definition(pair.size, "the size of the hard pair"))
-    hypotheses = (*pair.hypotheses, *reports.hypotheses, BETA_BELOW_HALF)
-    return Derivation(error, steps, hypotheses, reports.sums, where=where)
+    why = "Below this divergence, every test between the two errs more often than β."
+    return by_testing(pair, reports, level, why, "pair", BETA_BELOW_HALF)

@@ -11,12 +11,18 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy.special import log_ndtr, xlog1py
+from scipy.special import log_ndtr
 
 from hetldp_bounds.channels.matrix import CHANNEL, matrix_of
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.core.special import discounted_half, graded_edges, lowest, normal_gap
+from hetldp_bounds.core.special import (
+    bennett_rate,
+    discounted_half,
+    graded_edges,
+    lowest,
+    normal_gap,
+)
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
@@ -28,9 +34,7 @@ _CELLS = 128
 
 def _log_bennett(users: float, gap: float, variance: Array, spread: Array) -> Array:
     """Step 2: return the logarithm of Bennett's bound."""
-    x = gap * spread / variance
-    rate = np.where(x < 1e-4, x**2 / 2 / (1 + x / 3), xlog1py(1 + x, x) - x)
-    return -users * variance / spread**2 * rate
+    return -users * variance / spread**2 * bennett_rate(gap * spread / variance)
 
 
 def _log_tail(users: float, gap: float, variance: Array, spread: Array) -> Array:

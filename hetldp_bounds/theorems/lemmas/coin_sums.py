@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
-from scipy.special import ndtr, xlog1py
+from scipy.special import ndtr
 
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.core.special import BERRY_ESSEEN, discounted_half, excess
+from hetldp_bounds.core.special import BERRY_ESSEEN, bennett_rate, bisect, discounted_half, excess
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.definitions import Definitions
 
@@ -91,8 +91,7 @@ def _parts(z: Any, deviation: Any, skew: Any) -> dict[str, Any]:
 
 def _bennett(z: Any, deviation: Any) -> Array:
     """Step 5: Bennett's inequality, which needs only an upper bound on the variance."""
-    ratio = z / deviation
-    rate = np.where(ratio < 1e-4, ratio**2 / 2 / (1 + ratio / 3), xlog1py(1 + ratio, ratio) - ratio)
+    rate = bennett_rate(z / deviation)
     return np.where(z > 0, np.fmin(np.exp(-(deviation**2) * rate * (1 - 1e-9)), 1), 1.0)
 
 
@@ -123,13 +122,12 @@ def critical_value(
 @lru_cache(maxsize=1024)
 def _least_z(level: float, start: int, stop: int, skew: float) -> float:
     deviations = _LEVELS[start:stop]
+
+    def fails(log_z: Array) -> Array:
+        return ~(standard_tail(np.exp(log_z), deviations, skew) <= level)
+
     # Bisection on a fixed grid gives a result that cannot fall as the skew rises.
-    low, high = np.full(len(deviations), -20.0), np.full(len(deviations), 60.0)
-    for _ in range(22):
-        middle = (low + high) / 2
-        holds = standard_tail(np.exp(middle), deviations, skew) <= level
-        low, high = np.where(holds, low, middle), np.where(holds, middle, high)
-    return float(np.exp(high.min()))
+    return float(np.exp(bisect(fails, np.full(len(deviations), -20.0), 60.0, 22)[1].min()))
 
 
 def define_tail(

@@ -7,14 +7,25 @@ docs/proofs/chain_lattice.md, whose steps are named here.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.core.special import excess, log_binomial
+from hetldp_bounds.core.special import discounted_half, excess, log_binomial, normal_gap
 
 _LATTICE_POINTS = 700
+
+
+def hellinger(rise: Array, first: Iterable[Array], second: Iterable[Array]) -> Array:
+    """Return one report's squared Hellinger distance, in a form that does not cancel.
+
+    `first` and `second` hold each law's chances of the two answers, which differ by `rise`.
+    """
+    roots = (np.sqrt(x) + np.sqrt(y) for x, y in zip(first, second, strict=True))
+    yes, no = (rise / np.maximum(root, 1e-300) for root in roots)
+    return (yes**2 + no**2) / 2
 
 
 class LogRatio(NamedTuple):
@@ -53,6 +64,12 @@ class LogRatio(NamedTuple):
     def third_moments(self, coin: Array) -> Array:
         """Return the sum of the terms' third absolute moments, given each coin's variance."""
         return (coin * (1 - 2 * coin) * np.abs(self.up - self.down) ** 3) @ self.counts
+
+    def overlap_factor(self, tilt: Array, variance: Array, coin: Array) -> Array:
+        """Return the normal value of the tilted overlap, less the Berry–Esseen term."""
+        deviation = np.sqrt(variance)
+        normal = discounted_half(tilt * deviation) + discounted_half((1 - tilt) * deviation)
+        return normal - normal_gap(variance, self.third_moments(coin))
 
 
 class Window(NamedTuple):

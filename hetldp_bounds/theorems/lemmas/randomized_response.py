@@ -11,6 +11,8 @@ from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Hypothesis
 from hetldp_bounds.statements.notation import eps_j, j
 
+ONE_TIER = Hypothesis("one ε above 0", test=lambda case: len(case.sample.eps) == 1)
+SEVERAL_TIERS = Hypothesis("two tiers or more", test=lambda case: len(case.sample.eps) > 1)
 # A bound that sums a law on few tiers gains too little to make up for a larger loss.
 LITTLE_LOST = Hypothesis(
     "tiers near enough in ε to be merged", test=lambda case: (case.merging_keeps or 1) >= 0.85

@@ -11,7 +11,7 @@ import sympy as sp
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.core.special import discounted_half, normal_gap, rising_root
+from hetldp_bounds.core.special import rising_root
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
 from hetldp_bounds.statements.derivation import Derivation, Proof
@@ -19,7 +19,7 @@ from hetldp_bounds.statements.hard_families import Points
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio
+from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio, hellinger
 from hetldp_bounds.theorems.lemmas.randomized_response import define_eta, define_lift
 from hetldp_bounds.theorems.records import sharp_bound
 
@@ -72,7 +72,7 @@ def _overlap_by_hellinger(
 ) -> Array:
     """Step 3: return H, the bound on each overlap that serves where users are few."""
     # One report's squared Hellinger distance, which is 1 less its factor in A.
-    distance = sum((rise / (np.sqrt(x[:-1]) + np.sqrt(x[1:]))) ** 2 for x in (heads, tails)) / 2
+    distance = hellinger(rise, (heads[:-1], tails[:-1]), (heads[1:], tails[1:]))
     distance = np.minimum(distance * (1 + 2e-15), 1)
     product = prior[:-1] * prior[1:] * np.exp(2 * np.log1p(-distance) @ counts)
     total = prior[:-1] + prior[1:]
@@ -99,9 +99,7 @@ def _overlap_by_tilting(ratio: LogRatio, prior: Array, tilt: Array) -> Array:
     # Step 4: the change of measure.
     scale = prior[:-1] * np.exp(ratio.log_mgf(tilt) - tilt * log_odds - np.abs(mean - log_odds))
     # Step 5: the normal value of the mean that is left, less the Berry–Esseen term.
-    deviation = np.sqrt(variance)
-    normal = discounted_half(tilt * deviation) + discounted_half((1 - tilt) * deviation)
-    return scale * (normal - normal_gap(variance, ratio.third_moments(coin)))
+    return scale * ratio.overlap_factor(tilt, variance, coin)
 
 
 def lengths(case: Case, most: int) -> list[int]:

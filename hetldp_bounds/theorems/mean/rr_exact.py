@@ -19,7 +19,7 @@ from hetldp_bounds.statements.claim import ROUNDING, Choice, Claim, Values, miss
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import eps_j, j, n_j
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.lemmas.randomized_response import define_lift
+from hetldp_bounds.theorems.lemmas.randomized_response import ONE_TIER, define_lift
 from hetldp_bounds.theorems.mean import rr_saddlepoint
 from hetldp_bounds.theorems.records import sharp_bound
 
@@ -27,7 +27,6 @@ from hetldp_bounds.theorems.records import sharp_bound
 _REACH = {False: (10**6, 50_000), True: (10**7, 500_000)}
 # A lattice point this close to θ ± t, relatively, is a tie, and a tie is a miss.
 _TIE = 1e-13
-_ONE_TIER = "one ε above 0"
 
 
 def _setting(case: Case) -> tuple[float, float, float]:
@@ -165,7 +164,7 @@ def derive(design: bool = False) -> Derivation:
     return let.conclude(
         "The worst p is at an end of its range, or where y_lo or y_hi jumps.",
         statement,
-        hypotheses=(Hypothesis(_ONE_TIER, no.equal(no.J, 1)),),
+        hypotheses=(Hypothesis(ONE_TIER.text, no.equal(no.J, 1)),),
     )
 
 
@@ -176,10 +175,7 @@ BOUND = sharp_bound(
     side="upper",
     status="exact",
     mechanism="rr",
-    needs=(
-        Hypothesis(_ONE_TIER, test=lambda case: len(case.sample.eps) == 1),
-        Hypothesis("a smaller study (--tight takes more)", test=_affordable),
-    ),
+    needs=(ONE_TIER, Hypothesis("a smaller study (--tight takes more)", test=_affordable)),
     derive=derive,
     judge=_claim,
     tiers=50,

@@ -18,7 +18,7 @@ from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.symbols import beta, t
-from hetldp_bounds.theorems.lemmas.randomized_response import LITTLE_LOST, define_eta
+from hetldp_bounds.theorems.lemmas.randomized_response import LITTLE_LOST, SEVERAL_TIERS, define_eta
 from hetldp_bounds.theorems.mean import rr_saddlepoint
 from hetldp_bounds.theorems.records import sharp_bound
 
@@ -257,7 +257,7 @@ BOUND = sharp_bound(
     side="upper",
     mechanism="rr",
     needs=(
-        Hypothesis("two tiers or more", test=lambda case: len(case.sample.eps) > 1),
+        SEVERAL_TIERS,
         LITTLE_LOST,
         Hypothesis("β of 1e-9 or more", test=lambda case: case.beta >= 1e-9),
         Hypothesis("a smaller study (--tight takes more)", test=_affordable),

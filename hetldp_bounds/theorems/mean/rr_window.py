@@ -13,7 +13,7 @@ from hetldp_bounds.core.scores import best_weights
 from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
-from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
+from hetldp_bounds.theorems.lemmas.randomized_response import SEVERAL_TIERS, define_coins
 from hetldp_bounds.theorems.lemmas.tails import Tails, both_tails
 from hetldp_bounds.theorems.lemmas.window_weights import define_window_weights
 from hetldp_bounds.theorems.mean.rr_saddlepoint import CELLS, conclude_by_cells
@@ -58,7 +58,7 @@ BOUND = sharp_bound(
     mechanism="rr",
     options={"weights": WINDOW},
     needs=(
-        Hypothesis("two tiers or more", test=lambda case: len(case.sample.eps) > 1),
+        SEVERAL_TIERS,
         Hypothesis(
             "a --mean-within that leaves out the middle", test=lambda case: case.magnitudes[0] > 0
         ),

@@ -20,6 +20,7 @@ from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import eps_j, j, n_j
 from hetldp_bounds.statements.sources import proof
 from hetldp_bounds.symbols import d
+from hetldp_bounds.theorems.lemmas.randomized_response import ONE_TIER
 from hetldp_bounds.theorems.mean import rr_exact
 from hetldp_bounds.theorems.metrics import rota_upper
 
@@ -104,10 +105,7 @@ def _bound(tilted: Bound) -> Bound:
         name=f"{channel.name}_binomial",
         title=f"{channel.title}, by each metric's binomial law",
         source=proof("rota_exact"),
-        needs=(
-            rr_exact.BOUND.needs[0],
-            Hypothesis("a smaller study (--tight takes more)", test=is_small),
-        ),
+        needs=(ONE_TIER, Hypothesis("a smaller study (--tight takes more)", test=is_small)),
         derive=lambda: _derive(channel),
         judge=lambda case, _: _claim(case, channel),
         anchor=tilted,

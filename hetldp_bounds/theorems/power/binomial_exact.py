@@ -18,9 +18,10 @@ from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j, n_j
+from hetldp_bounds.theorems.lemmas.randomized_response import ONE_TIER
 from hetldp_bounds.theorems.power import one_group_upper
 from hetldp_bounds.theorems.power.notation import define_test, question_values
-from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, ONE_GROUP, ONE_TIER, PLANNING_MARGIN
+from hetldp_bounds.theorems.power.statistics import BY_A_TEST, ONE_GROUP, PLANNING_MARGIN
 from hetldp_bounds.theorems.records import sharp_bound
 
 # A plan tries each critical count near its anchor's, which takes too long past this variance.
@@ -126,21 +127,14 @@ def _derive() -> Derivation:
 BOUND = sharp_bound(
     name="binomial_exact",
     title="the exact binomial test",
-    task="power",
-    side="upper",
     derive=_derive,
     judge=_claim,
     status="exact",
-    mechanism="rr",
-    takes=ANY_DESIGN,
-    needs=(
-        ONE_GROUP,
-        ONE_TIER,
-        Hypothesis("a smaller study", test=_affordable),
-    ),
+    needs=(ONE_GROUP, ONE_TIER, Hypothesis("a smaller study", test=_affordable)),
     examples=({"users": "1", "baseline": 0.1, "alternative": 0.2, "n": 12, "alpha": 0.4},),
     tiers=256,
     anchor=one_group_upper.BOUND,
     first_passing=_first_passing,
     passing_from=_passing_from,
+    **BY_A_TEST,
 )

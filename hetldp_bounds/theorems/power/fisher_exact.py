@@ -15,9 +15,10 @@ from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import j
+from hetldp_bounds.theorems.lemmas.randomized_response import ONE_TIER
 from hetldp_bounds.theorems.power import two_groups_upper
 from hetldp_bounds.theorems.power.notation import define_test
-from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, EXACT_MARGIN, ONE_TIER, TWO_GROUPS
+from hetldp_bounds.theorems.power.statistics import BY_A_TEST, EXACT_MARGIN, TWO_GROUPS
 from hetldp_bounds.theorems.records import sharp_bound
 
 # Covers the rounding in the logarithms of the factorials.
@@ -95,15 +96,12 @@ def _derive() -> Derivation:
 BOUND = sharp_bound(
     name="fisher_exact",
     title="Fisher's exact test",
-    task="power",
-    side="upper",
     derive=_derive,
     judge=_claim,
-    mechanism="rr",
-    takes=ANY_DESIGN,
     needs=(TWO_GROUPS, ONE_TIER, Hypothesis("a smaller study", test=_affordable)),
     tiers=64,
     anchor=two_groups_upper.BOUND,
     # Each n below the anchor's is checked, but finding the first that passes would be too slow.
     first_passing=lambda case: None,
+    **BY_A_TEST,
 )

@@ -12,14 +12,14 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.core.special import discounted_half, lowest, normal_gap
+from hetldp_bounds.core.special import lowest, normal_gap
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_least
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
 from hetldp_bounds.statements.scope import ANY
-from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio
-from hetldp_bounds.theorems.power.notation import define_test, question_values
+from hetldp_bounds.theorems.lemmas.likelihood_ratio import LogRatio, hellinger
+from hetldp_bounds.theorems.power.notation import define_groups, define_test, question_values
 from hetldp_bounds.theorems.records import sharp_bound
 
 
@@ -50,8 +50,8 @@ def hypotheses(case: PowerCase, place: float) -> Hypotheses:
 
 def _by_hellinger(laws: Hypotheses, level: float) -> float:
     """Step 2: the two outcomes of a test are no further apart than the reports are."""
-    moves = [laws.rise / np.maximum(np.sqrt(chances).sum(axis=0), 1e-300) for chances in laws[1:3]]
-    distance = np.minimum((moves[0] ** 2 + moves[1] ** 2) / 2 * (1 + 2e-15), 1)
+    null, alternative = zip(laws.heads, laws.tails, strict=True)
+    distance = np.minimum(hellinger(laws.rise, null, alternative) * (1 + 2e-15), 1)
     apart = -np.expm1(2 * np.log1p(-distance) @ laws.counts)
     angle = math.asin(math.sqrt(level)) + math.asin(math.sqrt(apart)) + 1e-15
     return math.sin(max(math.pi / 2 - angle, 0)) ** 2
@@ -60,10 +60,7 @@ def _by_hellinger(laws: Hypotheses, level: float) -> float:
 def _by_tilting(ratio: LogRatio, level: float, tilt: Array) -> Array:
     """Step 4: the overlap of the two laws, less the size, at the threshold that a tilt centres."""
     threshold, variance, coin = ratio.tilted_moments(tilt)
-    normal = discounted_half(tilt * np.sqrt(variance)) + discounted_half(
-        (1 - tilt) * np.sqrt(variance)
-    )
-    factor = normal - normal_gap(variance, ratio.third_moments(coin))
+    factor = ratio.overlap_factor(tilt, variance, coin)
     overlap = np.exp(ratio.log_mgf(tilt) + (1 - tilt) * threshold) * factor
     return overlap * (1 - 1e-9) - np.exp(threshold + math.log(level))
 
@@ -75,30 +72,29 @@ def _untilted(ratio: LogRatio, level: float) -> tuple[float, float]:
     z = deviation + ndtri(level)
     normal = ndtr(-z) + np.exp(variance / 2 - z * deviation + log_ndtr(z - deviation))
     size = np.exp(mean - z * deviation + math.log(level))
-    return float((normal - normal_gap(variance, ratio.third_moments(coin)) / 2 - size)[0]), float(
-        z[0]
-    )
+    bound = normal - normal_gap(variance, ratio.third_moments(coin)) / 2 - size
+    return float(bound[0]), float(z[0])
 
 
 def _claim(case: PowerCase, _: Choice) -> Claim:
     laws, level = hypotheses(case, case.second_share), case.level
     ratio = LogRatio.of(laws.counts, laws.heads[0], laws.tails[0], laws.rise)
     tilt, least = lowest(lambda tilt: -_by_tilting(ratio, level, tilt), 0.02, 1.0)
-    (untilted, z), hellinger = _untilted(ratio, level), _by_hellinger(laws, level)
-    failure = float(np.nanmax([hellinger, -least, untilted]))
+    (untilted, z), by_distance = _untilted(ratio, level), _by_hellinger(laws, level)
+    failure = float(np.nanmax([by_distance, -least, untilted]))
 
     def values() -> Values:
         null = np.interp(case.second_share, [0, 1], case.frequencies)
         own = {"G": case.groups, "N": case.sample.most, "f": null, "s": tilt, "z": z}
-        return Values(failure, H=hellinger, B=-least, C=untilted, **own, **question_values(case))
+        return Values(failure, H=by_distance, B=-least, C=untilted, **own, **question_values(case))
 
     return Claim(miss_at_least(failure, case.beta), values=values)
 
 
 def define_hypotheses(let: Proof) -> tuple[Any, ...]:
     """Step 1 in sympy: return the level, the groups, their index, the users and both chances."""
-    test, groups, g = define_test(let), let("G", "the number of groups"), let.index("g", "a group")
-    users = let("N", "the users of tier j in group g", by=(g, j))[g, j]
+    test = define_test(let)
+    groups, g, users = define_groups(let)
     common = let("f", "the null's frequency: the baseline, or for two groups any common value")
     p = let("p", "the chance of a yes under the null", test.chance(common), by=j)[j]
     truth = no.either(test.alternative, no.equal(g, groups), test.baseline)

@@ -8,7 +8,13 @@ from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.notation import j
-from hetldp_bounds.theorems.lemmas.coin_sums import CriticalValue, define_tail, tail_values
+from hetldp_bounds.theorems.lemmas.coin_sums import (
+    CoinSum,
+    CriticalValue,
+    define_tail,
+    sum_tail_values,
+    tail_values,
+)
 from hetldp_bounds.theorems.lemmas.randomized_response import define_lift, side_values
 
 
@@ -41,6 +47,12 @@ def define_test(let: Definitions) -> PowerSymbols:
     )
 
 
+def define_groups(let: Definitions) -> tuple[Any, Any, Any]:
+    """Define and return the number of groups, their index g, and the users of tier j in group g."""
+    groups, g = let("G", "the number of groups"), let.index("g", "a group")
+    return groups, g, let("N", "the users of tier j in group g", by=(g, j))[g, j]
+
+
 def question_values(case: PowerCase) -> dict[str, Any]:
     """Return the values for `define_test`."""
     question = {"alpha": case.level, "f_0": case.frequencies[0], "f_1": case.frequencies[1]}
@@ -59,7 +71,15 @@ def define_critical_value(let: Definitions, level: Any, deviation: Any, skew: An
     return z
 
 
-def critical_values(critical: CriticalValue) -> dict[str, Any]:
-    """Return the values for `define_critical_value`."""
-    own = {"z": critical.z, "r_0": critical.deviation, "k_0": critical.skew}
-    return {**own, **tail_values(*critical, "0")}
+def failure_values(
+    case: PowerCase, critical: CriticalValue | None, x: float, sizes: CoinSum
+) -> dict[str, Any]:
+    """Return the values for a test that fails only if a sum of coins is `x` short of its mean.
+
+    They fill in `define_test`, that sum's tail, and `define_critical_value` if the test uses one.
+    """
+    found = question_values(case) | sum_tail_values(x, sizes, "1")
+    if critical is not None:
+        found |= {"z": critical.z, "r_0": critical.deviation, "k_0": critical.skew}
+        found |= tail_values(*critical, "0")
+    return found

@@ -14,10 +14,11 @@ from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
+from hetldp_bounds.theorems.lemmas.randomized_response import SEVERAL_TIERS
 from hetldp_bounds.theorems.power import one_group_upper
 from hetldp_bounds.theorems.power.notation import define_test
 from hetldp_bounds.theorems.power.statistics import (
-    ANY_DESIGN,
+    BY_A_TEST,
     LEFT_OUT,
     NUDGE,
     ONE_GROUP,
@@ -84,13 +85,9 @@ def _derive() -> Derivation:
 BOUND = sharp_bound(
     name="one_group_lattice",
     title="the weighted count of yes, summed on a lattice",
-    task="power",
-    side="upper",
-    mechanism="rr",
-    takes=ANY_DESIGN,
     needs=(
         ONE_GROUP,
-        Hypothesis("two tiers or more", test=lambda case: len(case.sample.eps) > 1),
+        SEVERAL_TIERS,
         Hypothesis("a smaller study", test=lambda case: is_summed_finely(case.sample.most[0])),
     ),
     derive=_derive,
@@ -100,4 +97,5 @@ BOUND = sharp_bound(
     anchor=one_group_upper.BOUND,
     # Each n below the anchor's is checked, but finding the first that passes would be too slow.
     first_passing=lambda case: None,
+    **BY_A_TEST,
 )

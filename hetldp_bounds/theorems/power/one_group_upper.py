@@ -14,21 +14,11 @@ from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
-from hetldp_bounds.theorems.lemmas.coin_sums import (
-    CoinSum,
-    critical_value,
-    define_sum_tail,
-    sum_tail_values,
-)
+from hetldp_bounds.theorems.lemmas.coin_sums import CoinSum, define_sum_tail
 from hetldp_bounds.theorems.power import statistics
-from hetldp_bounds.theorems.power.notation import (
-    critical_values,
-    define_critical_value,
-    define_test,
-    question_values,
-)
+from hetldp_bounds.theorems.power.notation import define_critical_value, define_test, failure_values
 from hetldp_bounds.theorems.power.statistics import (
-    ANY_DESIGN,
+    BY_A_TEST,
     NUDGE,
     ONE_GROUP,
     PLANNING_MARGIN,
@@ -44,11 +34,8 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
     heads, tails = coins.chances(case.frequencies + nudge, case.complements - nudge)
     null, alternative = (weighted_count(weight, heads[i], tails[i], least, most) for i in (0, 1))
     # Step 1: the test rejects from z standard deviations above the null's mean on.
-    deviation = math.sqrt(null.least_variance) / null.weight * (1 - PLANNING_MARGIN)
-    skew = null.skew + PLANNING_MARGIN
-    critical = critical_value(
-        case.level * (1 - PLANNING_MARGIN), deviation, skew, every_level=False
-    )
+    deviation = math.sqrt(null.least_variance) / null.weight
+    critical = statistics.planned_critical_value(case.level, deviation, null.skew + PLANNING_MARGIN)
     # Step 2: it fails only if the count falls this far short of its mean under the alternative.
     effect = case.t / 2 - NUDGE
     gap = effect * (weight * coins.lift) @ least - critical.z * math.sqrt(null.most_variance)
@@ -57,9 +44,11 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
     failure = float(alternative.tail(gap))
 
     def values() -> Values:
-        parts = {**critical_values(critical), **sum_tail_values(gap, alternative, "1")}
+
         sizes = {"a": null.weight, "k_null": null.skew, "k_1": alternative.skew}
-        return Values(failure, w=weight, **sizes, **parts, **question_values(case))
+        return Values(
+            failure, w=weight, **sizes, **failure_values(case, critical, gap, alternative)
+        )
 
     return Claim(miss_at_most(np.log(failure), case.beta), {"z": critical.z}, values)
 
@@ -106,12 +95,8 @@ def _derive() -> Derivation:
 BOUND = sharp_bound(
     name="one_group_upper",
     title="the weighted count of yes, against a known value",
-    task="power",
-    side="upper",
     derive=_derive,
     judge=_claim,
-    mechanism="rr",
-    takes=ANY_DESIGN,
     needs=(ONE_GROUP,),
     examples=(
         {"users": "inf:40,3:20", "baseline": 0.001, "alternative": 0.1, "n": 60},
@@ -120,4 +105,5 @@ BOUND = sharp_bound(
         {"users": "2:30,3:20", "baseline": 0.45, "alternative": 0.8, "n": 25, "alpha": 0.3},
     ),
     tiers=256,
+    **BY_A_TEST,
 )

@@ -13,20 +13,19 @@ from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j
-from hetldp_bounds.theorems.lemmas.coin_sums import (
-    CoinSum,
-    critical_value,
-    define_sum_tail,
-    sum_tail_values,
-)
+from hetldp_bounds.theorems.lemmas.coin_sums import CoinSum, define_sum_tail
 from hetldp_bounds.theorems.lemmas.population import weighted_alike
 from hetldp_bounds.theorems.power.notation import (
-    critical_values,
     define_critical_value,
+    define_groups,
     define_test,
-    question_values,
+    failure_values,
 )
-from hetldp_bounds.theorems.power.statistics import ANY_DESIGN, PLANNING_MARGIN
+from hetldp_bounds.theorems.power.statistics import (
+    BY_A_TEST,
+    PLANNING_MARGIN,
+    planned_critical_value,
+)
 from hetldp_bounds.theorems.records import sharp_bound
 
 
@@ -50,8 +49,8 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
     estimate = _estimate(case)
     # Step 2: the test rejects from z of its largest standard deviations on.
     level, widest = case.level * (1 - PLANNING_MARGIN), math.sqrt(estimate.most_variance)
-    deviation = math.sqrt(estimate.least_variance) / estimate.weight * (1 - PLANNING_MARGIN)
-    critical = critical_value(level, deviation, 1, every_level=False)
+    deviation = math.sqrt(estimate.least_variance) / estimate.weight
+    critical = planned_critical_value(case.level, deviation, 1)
     # Bernstein's threshold needs no least variance, and so serves where answers may be certain.
     rarity = -math.log(level)
     by_bernstein = math.sqrt(2 * rarity) * widest + rarity * estimate.weight / 3
@@ -61,21 +60,18 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
     failure = float(estimate.tail(gap))
 
     def values() -> Values:
-        parts = {
-            **(critical_values(critical) if uses_z else {}),
-            **sum_tail_values(gap, estimate, "1"),
-        }
+        parts = failure_values(case, critical if uses_z else None, gap, estimate)
         own = {"G": case.groups, "N": case.sample.most, "a": estimate.weight}
         own |= {"u": int(uses_z), "L": rarity}
-        return Values(failure, Delta=case.share_gap, **own, **parts, **question_values(case))
+        return Values(failure, Delta=case.share_gap, **own, **parts)
 
     return Claim(miss_at_most(np.log(failure), case.beta), values=values)
 
 
 def _derive() -> Derivation:
     let = Proof()
-    test, groups, g = define_test(let), let("G", "the number of groups"), let.index("g", "a group")
-    users = let("N", "the users of tier j in group g", by=(g, j))[g, j]
+    test = define_test(let)
+    groups, g, users = define_groups(let)
     size = let("N_all", "all the users of group g", sp.Sum(users, (j, 1, J)), by=g)[g]
     without, with_trait = test.chance(0), test.chance(1)
     nearest = no.nearest(sp.S.Half, without, with_trait)
@@ -112,12 +108,8 @@ _EXAMPLE = {"baseline": 0.3, "alternative": 0.4, "weights": "population"}
 BOUND = sharp_bound(
     name="power_population",
     title="one group or two, each user weighted alike",
-    task="power",
-    side="upper",
     derive=_derive,
     judge=_claim,
-    mechanism="rr",
-    takes=ANY_DESIGN,
     examples=(
         {**_EXAMPLE, "users": "1:60%,2:40%", "groups": 2, "n": 3001},
         {**_EXAMPLE, "users": "triangular(0.7):1,1:2", "n": 2000},
@@ -126,4 +118,5 @@ BOUND = sharp_bound(
     ),
     tiers=256,
     **weighted_alike(),
+    **BY_A_TEST,
 )

@@ -5,13 +5,15 @@ They are described in docs/proofs/one_group_upper.md and docs/proofs/two_groups_
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.designs import Given
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements.derivation import Hypothesis
-from hetldp_bounds.theorems.lemmas.coin_sums import CoinSum, critical_value
+from hetldp_bounds.theorems.lemmas.coin_sums import CoinSum, CriticalValue, critical_value
 
 # One group's weights are those of the score test, at a baseline no nearer an end than this.
 NEAREST_END = 0.005
@@ -30,9 +32,15 @@ LEFT_OUT = 1e-4
 
 # The tests use each tier's two chances of a yes, whatever its design.
 ANY_DESIGN = (Given.EPS, Given.YES_NO)
+# The fields of an upper bound on the chance that one of these tests fails.
+BY_A_TEST: dict[str, Any] = {
+    "task": "power",
+    "side": "upper",
+    "mechanism": "rr",
+    "takes": ANY_DESIGN,
+}
 ONE_GROUP = Hypothesis("one group", test=lambda case: case.groups == 1)
 TWO_GROUPS = Hypothesis("two groups", test=lambda case: case.groups == 2)
-ONE_TIER = Hypothesis("one ε above 0", test=lambda case: len(case.sample.eps) == 1)
 
 
 def is_summed_finely(users: Array) -> bool:
@@ -59,6 +67,12 @@ def weighted_count(weight: Array, heads: Array, tails: Array, least: Array, most
     with np.errstate(all="ignore"):
         skew = np.fmin((cubes * np.abs(tails - heads)) @ most / (cubes @ least), 1)
     return CoinSum(variance @ least, variance @ most, weight[most > 0].max(initial=0), skew)
+
+
+def planned_critical_value(level: float, deviation: float, skew: float) -> CriticalValue:
+    """Return the critical value that a plan counts on. The test's own is never larger."""
+    kept = 1 - PLANNING_MARGIN
+    return critical_value(level * kept, deviation * kept, skew, every_level=False)
 
 
 def own_means_p_value(estimate: CoinSum, excess: float, level: float) -> float:

@@ -16,21 +16,11 @@ from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.symbols import beta
-from hetldp_bounds.theorems.lemmas.coin_sums import (
-    CoinSum,
-    critical_value,
-    define_sum_tail,
-    sum_tail_values,
-)
+from hetldp_bounds.theorems.lemmas.coin_sums import CoinSum, define_sum_tail
 from hetldp_bounds.theorems.power import statistics
-from hetldp_bounds.theorems.power.notation import (
-    critical_values,
-    define_critical_value,
-    define_test,
-    question_values,
-)
+from hetldp_bounds.theorems.power.notation import define_critical_value, define_test, failure_values
 from hetldp_bounds.theorems.power.statistics import (
-    ANY_DESIGN,
+    BY_A_TEST,
     PLANNING_MARGIN,
     TWO_GROUPS,
     effective_size,
@@ -109,16 +99,17 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
     shared = statistics.shared_information(case.coins.lift, least, most)
     if shared < statistics.LEAST_SHARED * (1 + PLANNING_MARGIN):
         return Claim(-math.inf)
-    tiers, level = _tiers(case), case.level * (1 - PLANNING_MARGIN)
+    tiers = _tiers(case)
     largest, stray = float(tiers.weight.max()), _STRAY_SHARE * case.beta
     # Step 2: the critical value, at a deviation that the totals are all but sure to give.
     least_deviation, nearest_end = _least_deviation(case, tiers, stray)
-    deviation = least_deviation / largest * (1 - PLANNING_MARGIN)
+
     skew = float(np.abs(1 - 2 * tiers.share).max()) + PLANNING_MARGIN
-    critical, rarity = critical_value(level, deviation, skew, every_level=False), -math.log(level)
+    critical = statistics.planned_critical_value(case.level, least_deviation / largest, skew)
     gap, total = _shortfall(case, tiers, critical.z, 0)
     by_deviation = total.tail(gap) + stray
     # Bernstein's threshold needs no least deviation, and so serves where events are few.
+    rarity = -math.log(case.level * (1 - PLANNING_MARGIN))
     wide_gap, wide_total = _shortfall(case, tiers, math.sqrt(2 * rarity), rarity * largest / 3)
     by_bernstein = wide_total.tail(wide_gap)
     failure = float(np.fmin(by_deviation, by_bernstein))
@@ -133,9 +124,7 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
             **{"v_lo": sizes.least_variance, "v_hi": sizes.most_variance},
             sigma_lo=least_deviation,
             m_lo=nearest_end,
-            **(critical_values(critical) if used else {}),
-            **sum_tail_values(x, sizes, "1"),
-            **question_values(case),
+            **failure_values(case, critical if used else None, x, sizes),
         )
 
     return Claim(miss_at_most(np.log(failure), case.beta), values=values)
@@ -223,12 +212,8 @@ def _derive() -> Derivation:
 BOUND = sharp_bound(
     name="two_groups_upper",
     title="two groups, compared within each tier",
-    task="power",
-    side="upper",
     derive=_derive,
     judge=_claim,
-    mechanism="rr",
-    takes=ANY_DESIGN,
     needs=(TWO_GROUPS,),
     examples=(
         {"users": "inf:1,3:1", "baseline": 0.001, "alternative": 0.3, "groups": 2, "n": 120},
@@ -237,4 +222,5 @@ BOUND = sharp_bound(
         {"users": "triangular(0.3),1", "baseline": 0.3, "alternative": 0.2, "groups": 2, "n": 2000},
     ),
     tiers=64,
+    **BY_A_TEST,
 )

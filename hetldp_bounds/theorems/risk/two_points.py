@@ -22,6 +22,7 @@ from hetldp_bounds.statements.derivation import DIM_ABOVE_ONE, Derivation, Proof
 from hetldp_bounds.statements.notation import J, j, n_j
 from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.symbols import r, t
+from hetldp_bounds.theorems.lemmas.likelihood_ratio import hellinger
 from hetldp_bounds.theorems.lemmas.randomized_response import define_eta
 from hetldp_bounds.theorems.records import sharp_bound
 from hetldp_bounds.theorems.risk.common import risk_at_least
@@ -38,10 +39,8 @@ def _claim(case: Case, _: Choice, *, stretch: float) -> Claim:
     def cost(half: Array) -> Array:
         means = np.clip([centre(half) - half, centre(half) + half], low, high)
         first, second = (sample.coins.chances((1 + each) / 2, (1 - each) / 2) for each in means)
-        rise = sample.coins.lift * half[:, None]
-        # Step 1: one report's squared Hellinger distance, in a form that does not cancel.
-        pairs = zip(first, second, strict=True)
-        distance = sum((rise / (np.sqrt(x) + np.sqrt(y))) ** 2 for x, y in pairs) / 2
+        # Step 1: one report's squared Hellinger distance.
+        distance = hellinger(sample.coins.lift * half[:, None], first, second)
         return sample.high(-np.log1p(-np.minimum(distance * (1 + 1e-14), 1))) - np.log(half)
 
     half, least = lowest(cost, min(case.t, (high - low) / 4), (high - low) / 2)
