@@ -136,20 +136,16 @@ def bound_named(name: str, place: str) -> Bound | None:
 def _of_bound(bound: Bound, place: str) -> Claimed:
     if bound.side == "approximate":
         raise InputError(f"{place} is {bound.name}, but that is an approximation, not a bound")
-    if bound.grade == "rate":
-        printed = [step.statement for step in bound.steps[-1:]]
-        is_printed = printed and getattr(printed[0], "lhs", None) in (sym.t, sym.t**2)
-        claim = (
-            read_claim(printed[0], place)
-            if is_printed and printed[0].has(sym.c) and not bound.derivation.sums
-            else _of_derivation(bound.derivation, bound.side, place)
-        )
+    if bound.grade == "rate" or (bound.judge is None and bound.expression.has(sym.c)):
+        printed = bound.steps[-1].statement if bound.grade == "rate" and bound.steps else None
+        is_printed = getattr(printed, "lhs", None) in (sym.t, sym.t**2)
+        if printed is not None and is_printed and printed.has(sym.c) and not bound.derivation.sums:
+            claim = read_claim(printed, place)
+        else:
+            claim = _of_derivation(bound.derivation, bound.side, place)
         return replace(
             claim, side=bound.side, bound=bound, derivation=None, hypotheses=bound.hypotheses
         )
-    if bound.judge is None and bound.expression.has(sym.c):
-        claim = _of_derivation(bound.derivation, bound.side, place)
-        return replace(claim, bound=bound, derivation=None, hypotheses=bound.hypotheses)
     text = as_text(bound.statement) if bound.judge is None else bound.title
     return Claimed(
         text=text, side=bound.side, loss=bound.loss, bound=bound, hypotheses=bound.hypotheses

@@ -7,12 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hetldp_bounds.core.coins import Coins
+from hetldp_bounds.core.coins import Array, Coins
 from hetldp_bounds.core.designs import Designs, Given
 
-Array = NDArray[Any]
 Value = TypeVar("Value")
 _MOST_KEPT = 512
 _PIECE = 8192

@@ -97,10 +97,8 @@ def _derive() -> Derivation:
     p = let("p", "the chance that another item is raised to 2t, which is searched")
     most, free = let("M", "the most items that can be raised, ⌊1/2t⌋"), d - sinks
 
-    i, y = (
-        let.index("i", "1 more than a number of items that are set aside"),
-        let.index("y", "a count"),
-    )
+    i = let.index("i", "1 more than a number of items that are set aside")
+    y = let.index("y", "a count")
     law = sp.Sum(no.binomial_chance(y, free - i + 1, p), (y, 0, most - i + 1))
     F = let("F", "the chance that the rest fit, if those set aside are raised", law, by=i)
 

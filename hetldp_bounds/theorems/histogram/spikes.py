@@ -94,10 +94,8 @@ def _define_family(let: Proof) -> Symbols:
     alpha = let("alpha", "the height of a spike", 2 * t * items / (items - 1))
     fewest = let("k_lo", "the fewest items that a report favours, in the worst cell of that", by=j)
     most = let("k_hi", "the most items that it favours, in that cell", by=j)
-    above, below = (
-        ratio_formula(eps_j, items, fewest[j])[0],
-        ratio_formula(eps_j, items, most[j])[1],
-    )
+    above = ratio_formula(eps_j, items, fewest[j])[0]
+    below = ratio_formula(eps_j, items, most[j])[1]
     up = let("a", "how far such a report's likelihood ratio can be above 1", above, by=j)[j]
     down = let("b", "how far it can be below 1", below, by=j)[j]
     mean = down * entropy_formula(1 + alpha * up) + up * entropy_formula(1 - alpha * down)

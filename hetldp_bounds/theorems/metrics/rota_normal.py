@@ -20,10 +20,8 @@ from hetldp_bounds.theorems.records import channel_bound
 
 def _claim(case: Case, channel: RotaChannel) -> Claim:
     sample, least, forms = case.sample, case.magnitudes[0], channel.best_forms(case)
-    signs, square = (
-        sample.n * sample.shares * forms.size / case.dim,
-        np.tanh(forms.sign_eps / 2) ** 2,
-    )
+    signs = sample.n * sample.shares * forms.size / case.dim
+    square = np.tanh(forms.sign_eps / 2) ** 2
     total = signs @ square
     variance = (1 - least**2 * (signs @ square**2) / total) / total
 

@@ -64,10 +64,8 @@ def _affordable(case: PowerCase) -> bool:
 def _derive() -> Derivation:
     let = Proof()
     level, groups, g, users, p, q = define_hypotheses(let)
-    y, outcomes = (
-        let.index("y", "an outcome: one count of yes for each tier of each group"),
-        let("Y", "the number of outcomes"),
-    )
+    y = let.index("y", "an outcome: one count of yes for each tier of each group")
+    outcomes = let("Y", "the number of outcomes")
     count = let("K", "that count", by=(y, g, j))[y, g, j]
 
     def law(name: str, meaning: str, chance: Any) -> Any:

@@ -130,10 +130,8 @@ def _derive() -> Derivation:
 
     s = let("s", "the tilt, which is searched; any s in [0, 1] is valid")
     mgf = p * sp.exp(s * up) + (1 - p) * sp.exp(s * down)
-    tilted = let("y", "the chance of a yes under the tilt", p * sp.exp(s * up) / mgf, by=(g, j))[
-        g, j
-    ]
-    mean, deviation, gap = moments(tilted, "s", "the tilt")
+    tilted = let("y", "the chance of a yes under the tilt", p * sp.exp(s * up) / mgf, by=(g, j))
+    mean, deviation, gap = moments(tilted[g, j], "s", "the tilt")
     factor = no.discounted_half(s * deviation) + no.discounted_half((1 - s) * deviation) - gap
     overlap = sp.exp(summed(sp.log(mgf)) + (1 - s) * mean) * factor
     shared = let("O", "a bound on the overlap, at the threshold that the tilt centres", overlap)

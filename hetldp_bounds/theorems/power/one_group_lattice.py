@@ -20,9 +20,9 @@ from hetldp_bounds.theorems.power.notation import define_test
 from hetldp_bounds.theorems.power.statistics import (
     BY_A_TEST,
     LEFT_OUT,
-    NUDGE,
     ONE_GROUP,
     is_summed_finely,
+    nudged_chances,
     one_group_weights,
 )
 from hetldp_bounds.theorems.records import sharp_bound
@@ -33,9 +33,7 @@ _FINENESS = 60
 
 def _claim(case: PowerCase, _: Choice) -> Claim:
     users, weight = case.sample.most[0], one_group_weights(case.coins, case.frequencies[0])
-    heads, tails = case.coins.chances(
-        case.frequencies + np.array([NUDGE, 0]), case.complements - np.array([NUDGE, 0])
-    )
+    heads, tails = nudged_chances(case)
     # Step 1: round each tier's term up, and find the last value that the null makes too likely.
     null = binomial_windows(users, weight, heads[0], tails[0], LEFT_OUT * case.level)
     step = null.deviation / (_FINENESS * len(users))
@@ -55,10 +53,8 @@ def _derive() -> Derivation:
     let = Proof()
     test, outcomes = define_test(let), let("Y", "the number of outcomes")
     y = let.index("y", "an outcome: one count of yes for each tier")
-    count, weight = (
-        let("K", "that count", by=(y, j))[y, j],
-        let("w", "its weight, as in one_group_upper", by=j)[j],
-    )
+    count = let("K", "that count", by=(y, j))[y, j]
+    weight = let("w", "its weight, as in one_group_upper", by=j)[j]
     total = let("S", "the weighted count", sp.Sum(weight * count, (j, 1, J)), by=y)[y]
     last = let("c", "the largest weighted count at which the test may fail to reject")
 

@@ -30,8 +30,7 @@ from hetldp_bounds.theorems.records import sharp_bound
 def _claim(case: PowerCase, _: Choice) -> Claim:
     coins, least, most = case.coins, case.sample.least[0], case.sample.most[0]
     weight = statistics.one_group_weights(coins, case.frequencies[0])
-    nudge = np.array([NUDGE, 0])
-    heads, tails = coins.chances(case.frequencies + nudge, case.complements - nudge)
+    heads, tails = statistics.nudged_chances(case)
     null, alternative = (weighted_count(weight, heads[i], tails[i], least, most) for i in (0, 1))
     # Step 1: the test rejects from z standard deviations above the null's mean on.
     deviation = math.sqrt(null.least_variance) / null.weight
@@ -62,9 +61,8 @@ def _derive() -> Derivation:
     a = let("a", "the largest weight")
 
     def moments(frequency: Any, number: str, name: str, skew: str) -> CoinSum:
-        m = let(
-            f"m_{number}", f"the chance of a yes under the {name}", test.chance(frequency), by=j
-        )[j]
+        meaning = f"the chance of a yes under the {name}"
+        m = let(f"m_{number}", meaning, test.chance(frequency), by=j)[j]
         v = let(
             f"v_{number}", "the weighted count's variance there", over_tiers(w**2 * m * (1 - m))
         )

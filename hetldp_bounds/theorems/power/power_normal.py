@@ -11,7 +11,7 @@ from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, Values
 from hetldp_bounds.statements.derivation import Derivation, Proof
-from hetldp_bounds.statements.notation import J, j
+from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import n
 from hetldp_bounds.theorems.power.notation import define_test, question_values
 from hetldp_bounds.theorems.power.statistics import ANY_DESIGN
@@ -29,9 +29,8 @@ def errors_of_one_user(case: PowerCase) -> tuple[float, float]:
     if not two:
         return math.sqrt(squares @ baseline), math.sqrt(squares @ alternative)
     apart = baseline / (1 - second_share) + alternative / second_share
-    return math.sqrt(squares @ middle / (second_share * (1 - second_share))), math.sqrt(
-        squares @ apart
-    )
+    pooled = squares @ middle / (second_share * (1 - second_share))
+    return math.sqrt(pooled), math.sqrt(squares @ apart)
 
 
 def unrounded_users(case: PowerCase) -> float:
@@ -67,23 +66,16 @@ def _derive() -> Derivation:
         return let(name, f"one report's variance {meaning}", chance * (1 - chance), by=j)[j]
 
     effect = test.alternative - test.baseline
-    y0, y1 = (
-        variance("y_0", "at the baseline", test.baseline),
-        variance("y_1", "at the alternative", test.alternative),
-    )
+    y0 = variance("y_0", "at the baseline", test.baseline)
+    y1 = variance("y_1", "at the alternative", test.alternative)
     y = variance("y", "between the two", test.baseline + by_groups(sp.S.Half, g) * effect)
-    w = let(
-        "w", "a report's weight", test.lift / y / sp.Sum(h * test.lift**2 / y, (j, 1, J)), by=j
-    )[j]
+    total = over_tiers(test.lift**2 / y, users=h)
+    w = let("w", "a report's weight", test.lift / y / total, by=j)[j]
     pooled, apart = by_groups(y0, y / (g * (1 - g))), by_groups(y1, y0 / (1 - g) + y1 / g)
     null = let(
-        "s_0",
-        "the standard error under the null",
-        sp.sqrt(sp.Sum(h * w**2 * pooled, (j, 1, J)) / n),
+        "s_0", "the standard error under the null", sp.sqrt(over_tiers(w**2 * pooled, h) / n)
     )
-    other = let(
-        "s_1", "that under the alternative", sp.sqrt(sp.Sum(h * w**2 * apart, (j, 1, J)) / n)
-    )
+    other = let("s_1", "that under the alternative", sp.sqrt(over_tiers(w**2 * apart, h) / n))
     statement = no.equal(
         no.miss, no.Phi((sp.sqrt(2) * sp.erfcinv(2 * test.level) * null - effect) / other)
     )

@@ -11,6 +11,7 @@ import numpy as np
 
 from hetldp_bounds.core.coins import Coins
 from hetldp_bounds.core.designs import Given
+from hetldp_bounds.core.groups import PowerCase
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.statements.derivation import Hypothesis
 from hetldp_bounds.theorems.lemmas.coin_sums import CoinSum, CriticalValue, critical_value
@@ -52,6 +53,12 @@ def one_group_weights(coins: Coins, baseline: float) -> Array:
     """Return each tier's weight in the count of yes."""
     heads, tails = coins.chances(np.clip([baseline], NEAREST_END, 1 - NEAREST_END))
     return coins.lift / (heads[0] * tails[0])
+
+
+def nudged_chances(case: PowerCase) -> tuple[Array, Array]:
+    """Return the chances of yes and of no, at the null's nudged edge and at the alternative."""
+    nudge = np.array([NUDGE, 0])
+    return case.coins.chances(case.frequencies + nudge, case.complements - nudge)
 
 
 def two_group_weights(coins: Coins) -> Array:

@@ -82,13 +82,10 @@ def _shortfall(case: PowerCase, tiers: _Tiers, z: float, offset: float) -> tuple
     # Step 5: D less that line is one sum of independent coins.
     mixed = weight**2 * (second * (1 - tiers.share) + first * tiers.share)
     cross = 2 * slope * weight * large * np.abs(first - second)
+    of_the_line = slope**2 * (case.sample.most * tiers.variances).sum(0)
     total = CoinSum(
         np.maximum(mixed.min(axis=0) * small - cross, 0).sum(),
-        (
-            mixed.max(axis=0) * large
-            + cross
-            + slope**2 * (case.sample.most * tiers.variances).sum(0)
-        ).sum(),
+        (mixed.max(axis=0) * large + cross + of_the_line).sum(),
         np.max(weight * np.maximum(tiers.share[1], 1 - tiers.share[0]) + slope),
     )
     return case.t / 2 * (weight * case.coins.lift) @ small - z * typical - offset, total
@@ -145,10 +142,8 @@ def _derive() -> Derivation:
     typical = sp.Rational(str(statistics.TYPICAL_FREQUENCY))
     variances = [chance * (1 - chance) for chance in map(test.chance, (typical, 1 - typical))]
     w = by_tier("w", "its weight", 2 * test.lift / sum(variances))
-    a, skew = (
-        let("a", "the largest weight"),
-        let("k_null", "the largest |n_1 − n_2|/n over the tiers"),
-    )
+    a = let("a", "the largest weight")
+    skew = let("k_null", "the largest |n_1 − n_2|/n over the tiers")
     m0 = by_tier("m_0", "the chance of a yes in group 1", test.chance(test.baseline))
     m1 = by_tier("m_1", "the chance of a yes in group 2", test.chance(test.alternative))
     m = by_tier("m", "the pooled chance", (first * m0 + second * m1) / n_j)

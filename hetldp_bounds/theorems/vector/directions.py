@@ -188,9 +188,8 @@ def _define_mgf(let: Proof, channel: CapChannel) -> Symbols:
     rest = let("R", meaning, no.least(first, second, third), by=j)[j]
 
     extra = s**2 * over_tiers(w**2 * (along - across)) / 2
-    bound = sp.exp(over_tiers(s**2 * w**2 * across / 2 + rest)) * sp.hyper(
-        [sp.S.Half], [d / 2], extra
-    )
+    own_direction = sp.hyper([sp.S.Half], [d / 2], extra)
+    bound = sp.exp(over_tiers(s**2 * w**2 * across / 2 + rest)) * own_direction
     meaning = "a bound on the error's moment generating function along a random direction, at s/r"
     return Symbols(s, let("N", meaning, bound), w, radius, along, across)
 

@@ -70,9 +70,8 @@ def _derive() -> Derivation:
     let = Proof()
     cap = define_cap(let, CHANNEL)
     w, radius = define_weights(let, cap), cap.radius
-    whole = let("u", "1 if the whole report counts as signal, and 0 if not; either is valid", by=j)[
-        j
-    ]
+    meaning = "1 if the whole report counts as signal, and 0 if not; either is valid"
+    whole = let("u", meaning, by=j)[j]
     length = no.either(radius, no.equal(whole, 1), 1 / (1 - cap.density * sp.exp(-eps_j)))
     b = let("b", "the most that the norm of a report's signal can be", length, by=j)
     noise = over_tiers((1 - whole) * w**2 * radius**2) / (d - 2)
