@@ -186,20 +186,20 @@ def tail_values(z: float, deviation: float, skew: float, of: str) -> dict[str, A
     return {f"{name}_{of}": x for name, x in parts.items() if not 0 <= x < 1e-290 or name == "U"}
 
 
-def define_sum_tail(let: Definitions, x: Any, sizes: CoinSum, of: str) -> Any:
-    """Define `CoinSum.tail` in sympy, for a sum whose `sizes` are symbols."""
+def define_sum_tail(let: Definitions, x: Any, sizes: CoinSum) -> Any:
+    """Define `CoinSum.tail` in sympy, for a sum whose `sizes` are symbols. Its names end in 1."""
     least, most = sp.sqrt(sizes.least_variance), sp.sqrt(sizes.most_variance)
     standard = x / no.either(least, no.at_most(x, 0), most)
-    z = let(f"z_{of}", "that distance, in standard deviations", standard)
-    tail = define_tail(let, z, least / sizes.weight, sizes.skew, of, above=False)
+    z = let("z_1", "that distance, in standard deviations", standard)
+    tail = define_tail(let, z, least / sizes.weight, sizes.skew, "1", above=False)
     if least == most:
         return tail
-    return no.least(tail, define_bennett(let, z, most / sizes.weight, f"B_{of}_wide"))
+    return no.least(tail, define_bennett(let, z, most / sizes.weight, "B_1_wide"))
 
 
-def sum_tail_values(x: float, sizes: CoinSum, of: str) -> dict[str, Any]:
+def sum_tail_values(x: float, sizes: CoinSum) -> dict[str, Any]:
     """Return the values for `define_sum_tail`."""
     least, most = np.sqrt(sizes.least_variance), np.sqrt(sizes.most_variance)
     z = x / (most if x > 0 else least)
-    wide = {} if least == most else {f"B_{of}_wide": _bennett(z, most / sizes.weight)}
-    return {**tail_values(z, least / sizes.weight, sizes.skew, of), **wide, f"z_{of}": z}
+    wide = {} if least == most else {"B_1_wide": _bennett(z, most / sizes.weight)}
+    return {**tail_values(z, least / sizes.weight, sizes.skew, "1"), **wide, "z_1": z}

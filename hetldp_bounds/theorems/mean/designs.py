@@ -92,7 +92,8 @@ BOUNDS = (
         replace(rr_normal.BOUND, judge=_normal_claim),
         "design_normal",
         _derive_normal,
-        *(_USUAL, _ALIKE),
+        _USUAL,
+        _ALIKE,
         title="an asymmetric design, if its error were normal",
     ),
 )

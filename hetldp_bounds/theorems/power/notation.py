@@ -78,7 +78,7 @@ def failure_values(
 
     They fill in `define_test`, that sum's tail, and `define_critical_value` if the test uses one.
     """
-    found = question_values(case) | sum_tail_values(x, sizes, "1")
+    found = question_values(case) | sum_tail_values(x, sizes)
     if critical is not None:
         found |= {"z": critical.z, "r_0": critical.deviation, "k_0": critical.skew}
         found |= tail_values(*critical, "0")

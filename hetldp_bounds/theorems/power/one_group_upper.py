@@ -45,9 +45,8 @@ def _claim(case: PowerCase, _: Choice) -> Claim:
     def values() -> Values:
 
         sizes = {"a": null.weight, "k_null": null.skew, "k_1": alternative.skew}
-        return Values(
-            failure, w=weight, **sizes, **failure_values(case, critical, gap, alternative)
-        )
+        parts = failure_values(case, critical, gap, alternative)
+        return Values(failure, w=weight, **sizes, **parts)
 
     return Claim(miss_at_most(np.log(failure), case.beta), {"z": critical.z}, values)
 
@@ -63,13 +62,10 @@ def _derive() -> Derivation:
     def moments(frequency: Any, number: str, name: str, skew: str) -> CoinSum:
         meaning = f"the chance of a yes under the {name}"
         m = let(f"m_{number}", meaning, test.chance(frequency), by=j)[j]
-        v = let(
-            f"v_{number}", "the weighted count's variance there", over_tiers(w**2 * m * (1 - m))
-        )
-        cubes = w**3 * m * (1 - m)
-        return CoinSum(
-            v, v, a, let(skew, "its skew", over_tiers(cubes * abs(1 - 2 * m)) / over_tiers(cubes))
-        )
+        variance, cubes = over_tiers(w**2 * m * (1 - m)), w**3 * m * (1 - m)
+        v = let(f"v_{number}", "the weighted count's variance there", variance)
+        k = let(skew, "its skew", over_tiers(cubes * abs(1 - 2 * m)) / over_tiers(cubes))
+        return CoinSum(v, v, a, k)
 
     null = moments(test.baseline, "0", "null", "k_null")
     z = define_critical_value(let, test.level, sp.sqrt(null.most_variance) / a, null.skew)
@@ -80,7 +76,7 @@ def _derive() -> Derivation:
         "how far the threshold is below the alternative's mean",
         rise - z * sp.sqrt(null.most_variance),
     )
-    statement = no.at_most(no.miss, define_sum_tail(let, x, alternative, "1"))
+    statement = no.at_most(no.miss, define_sum_tail(let, x, alternative))
     let.step(
         "Reject when the weighted count of yes is z standard deviations above its mean under "
         "the null.",

@@ -94,7 +94,7 @@ def _derive() -> Derivation:
     bias = let("Delta", "½Σ|count/size − share of the population|, added over the groups")
     rise = test.alternative - test.baseline - bias
     x = let("x", "how far the threshold is below the estimate's mean", rise - h)
-    tail = define_sum_tail(let, x, CoinSum(least, most, a, sp.S.One), "1")
+    tail = define_sum_tail(let, x, CoinSum(least, most, a, sp.S.One))
     statement = no.at_most(no.miss, tail)
     let.step(
         "The estimate is a sum of coins. Bound its variance over each tier's frequencies.", most

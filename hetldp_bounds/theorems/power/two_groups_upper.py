@@ -188,7 +188,7 @@ def _derive() -> Derivation:
     b = let("b", "the largest weight of one report in that difference")
     rise = summed(w * c * test.lift) * (test.alternative - test.baseline)
     x = let("x", "the mean of that difference", rise - factor * sigma - (1 - u) * L * a / 3)
-    tail = define_sum_tail(let, x, CoinSum(least, most, b, sp.S.One), "1")
+    tail = define_sum_tail(let, x, CoinSum(least, most, b, sp.S.One))
     statement = no.at_most(no.miss, tail + u * stray)
     let.step(
         "Given each tier's total, the second group's count is a sum of independent coins, "
