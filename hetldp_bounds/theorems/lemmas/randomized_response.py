@@ -1,4 +1,4 @@
-"""Randomized response in sympy, as the statements for a mean use it."""
+"""The chances and the weights of randomized response, as the bounds for a mean use them."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Sample
 from hetldp_bounds.statements.definitions import Definitions
 from hetldp_bounds.statements.derivation import Hypothesis
@@ -62,3 +63,16 @@ def side_values(sample: Sample, *, swapped: bool = False) -> dict[str, Any]:
 def design_weight(eta: Any, p: Any, q: Any) -> Any:
     """Return the weight in tier j that gives the least variance at the frequency ½."""
     return eta / ((p[j] + q[j]) * (2 - p[j] - q[j]))
+
+
+def weighted_for(case: Case) -> float:
+    """Return the frequency (1 + mean)/2, within the window, about which the users tell least."""
+    low, high = case.within
+    # The information is convex in the mean, so its least in the window is nearest its least.
+    return (1 + min(max(case.sample.keep("hardest", case.sample.hardest_mean), low), high)) / 2
+
+
+def define_window_weights(let: Definitions, eta: Any, q: Any) -> Any:
+    """Define the weights a, by tier. The bound gives the value of f_w."""
+    chance = q[j] + eta * let("f_w", "the frequency (1 + mean)/2 that the weights are best for")
+    return let("a", "a user's weight, up to a common factor", eta / (chance * (1 - chance)), by=j)

@@ -13,9 +13,12 @@ from hetldp_bounds.core.scores import best_weights
 from hetldp_bounds.core.special import graded_edges
 from hetldp_bounds.statements.claim import Choice, Claim, Values, miss_at_most
 from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
-from hetldp_bounds.theorems.lemmas.randomized_response import SEVERAL_TIERS, define_coins
+from hetldp_bounds.theorems.lemmas.randomized_response import (
+    SEVERAL_TIERS,
+    define_coins,
+    define_window_weights,
+)
 from hetldp_bounds.theorems.lemmas.tails import Tails, both_tails
-from hetldp_bounds.theorems.lemmas.window_weights import define_window_weights
 from hetldp_bounds.theorems.mean.rr_saddlepoint import CELLS, conclude_by_cells
 from hetldp_bounds.theorems.records import for_designs, sharp_bound
 

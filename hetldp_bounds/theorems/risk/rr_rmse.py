@@ -23,8 +23,11 @@ from hetldp_bounds.statements.claim import Choice, Claim
 from hetldp_bounds.statements.derivation import Derivation, Proof
 from hetldp_bounds.statements.notation import j, over_tiers
 from hetldp_bounds.symbols import t
-from hetldp_bounds.theorems.lemmas.randomized_response import define_coins
-from hetldp_bounds.theorems.lemmas.window_weights import define_window_weights, weighted_for
+from hetldp_bounds.theorems.lemmas.randomized_response import (
+    define_coins,
+    define_window_weights,
+    weighted_for,
+)
 from hetldp_bounds.theorems.records import for_designs, sharp_bound
 from hetldp_bounds.theorems.risk.common import risk_at_most
 
