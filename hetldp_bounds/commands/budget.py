@@ -22,7 +22,8 @@ from hetldp_bounds.planning.budgeting.population import PopulationStudies
 from hetldp_bounds.planning.budgeting.records import Budget, BudgetQuestion, MetricPlan
 from hetldp_bounds.planning.budgeting.search import Outcome, Search
 from hetldp_bounds.planning.comparison import SILENT_TIER
-from hetldp_bounds.planning.findings import Finding, Tier
+from hetldp_bounds.planning.deployment import tiers
+from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.given import check_one_question
 from hetldp_bounds.planning.preparation import check_weights
 from hetldp_bounds.planning.unknowns import ERROR_FACTOR, USERS
@@ -31,7 +32,7 @@ from hetldp_bounds.reading.metrics import read_metrics
 from hetldp_bounds.reading.options import FileOptions
 from hetldp_bounds.report.budget import notes
 from hetldp_bounds.report.notes import about_eps
-from hetldp_bounds.users.privacy import Privacy, as_privacy
+from hetldp_bounds.users.privacy import as_privacy
 
 _CHANNELS: dict[str, RotaChannel] = {each.name: each for each in (bundle.CHANNEL, split.CHANNEL)}
 _UNION = "union_upper"
@@ -49,8 +50,8 @@ def budget(asked: BudgetOptions) -> Budget:
     ...     {"name": "crashed", "task": "proportion", "error": 0.01},
     ...     {"name": "minutes", "task": "mean", "error": 3, "low": 0, "high": 60},
     ... ]
-    >>> found = budget(rows, "1")
-    >>> found.costliest, found.necessary.n < found.sufficient.n < found.separate.n
+    >>> answer = budget(rows, "1")
+    >>> answer.costliest, answer.necessary.n < answer.sufficient.n < answer.separate.n
     ('crashed', True)
     """
     assert asked.users is not None
@@ -79,7 +80,7 @@ def budget(asked: BudgetOptions) -> Budget:
     alternative = "with_population_weights"
     if asked.weights == "population" and other:
         plan, other, alternative = other, plan, "with_optimal_weights"
-    least, lower = limit(privacy, plan.asked, beta, n, (plan.factor if n else plan.n) or 0, tick)
+    necessary = limit(privacy, metrics, plan, beta, n, tick)
     parts = _metric_plans(metrics, plan)
     top = max(parts, key=lambda part: part.cost or 0)
     alternatives: dict[str, Any] = {alternative: other and _upper(other.n, other.factor, beta)}
@@ -99,23 +100,23 @@ def budget(asked: BudgetOptions) -> Budget:
         unknown=unknown,
         show_all=asked.all,
         solved_for=unknown.field,
-        necessary=replace(lower, n=n or least, factor=least if n else 1.0, error=None, beta=beta),
+        necessary=necessary,
         sufficient=_upper(plan.n, plan.factor, beta),
         separate=_upper(plan.separate, 1.0, beta) if plan.separate else None,
         **alternatives,
         metrics=parts,
         costliest=top.name if top.cost else None,
-        tiers=_tiers(rows, plan.n),
+        tiers=tuple(tier for tier in tiers(rows, plan.n) if tier.count),
         groups=tuple(plan.layout.groups),
         assumptions=(
             "users are drawn independently from a population, whose values are the target",
             about_eps(weighted),
             "the data are the worst possible",
-            *lower.scope.assumptions,
+            *necessary.scope.assumptions,
             "who reports which metric is unrelated to the data",
             *plan.layout.assumptions,
         ),
-        notes=tuple(notes(plan.layout, keeps_shares=alternative == "with_optimal_weights")),
+        notes=tuple(notes(plan.layout, keeps_shares=plan.weights == "population")),
     )
 
 
@@ -146,13 +147,6 @@ def _metric_plans(metrics: Sequence[Metric], plan: Outcome) -> tuple[MetricPlan,
         )
         for row, question in metrics
     )
-
-
-def _tiers(rows: Privacy, n: int | None) -> tuple[Tier, ...]:
-    if not n:
-        return ()
-    columns = rows.eps.tolist(), rows.eps_to.tolist(), rows.counts_at(n).tolist()
-    return tuple(Tier(*row) for row in zip(*columns, strict=True) if row[2])[::-1]
 
 
 def _ticker(progress: Progress | None, kinds: int) -> Callable[[], None]:

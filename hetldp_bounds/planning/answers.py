@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # Of the JSON that `estimate --plan` reads. Format 1 had no such key.
 PLAN_VERSION = 3
+NO_MECHANISM = "there is no mechanism to run: no users are needed, or none are enough"
 
 
 def echo(question: Question, users: Privacy) -> dict[str, Any]:
@@ -153,9 +154,7 @@ class Study(Answer):
         from hetldp_bounds.mechanisms import MechanismError
 
         if self.setup is None:
-            raise InputError(
-                "there is no mechanism to run: no users are needed, or none are enough"
-            )
+            raise InputError(NO_MECHANISM)
         if self.question.always_no:
             raise InputError(
                 "no mechanism allows for ‹always_no›: draw reports with a plan that lacks it, and "

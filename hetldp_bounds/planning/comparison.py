@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from hetldp_bounds.core.designs import Given
-from hetldp_bounds.core.limits import LEAST_EPS
+from hetldp_bounds.core.limits import LEAST_EPS, MOST_ROWS
 from hetldp_bounds.options.declaring import Progress
 from hetldp_bounds.planning import deployment
 from hetldp_bounds.planning.findings import Deployment, Finding, Tier
@@ -21,6 +21,7 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.scope import ANY
 from hetldp_bounds.users.privacy import Privacy
 
+NOTHING_RULED_OUT = "no lower bound in use rules anything out"
 # Why population weights give no number.
 SILENT_TIER = "users at ε = 0 tell nothing about their own values"
 
@@ -65,11 +66,8 @@ class Comparison:
 
     def find(self, bound: Bound) -> Finding:
         """Return what a bound says. It need not be one of those that are compared."""
-        question, unknown, solution = (
-            self.question,
-            self.unknown,
-            self.solver.solve(bound, self._guess),
-        )
+        question, unknown = self.question, self.unknown
+        solution = self.solver.solve(bound, self._guess)
         value = solution.value
         if self._guess is None and bound.equal_weights and value not in (0, math.inf):
             self._guess = value  # Most tasks have no approximation for population weights.
@@ -93,10 +91,8 @@ class Comparison:
         if not (proves_enough and bound.channel and value):
             return finding
         finding = deployment.with_settings(self.solver, finding)
-        if (
-            question.max_bits
-            and (bits := deployment.bits(self.solver, finding)) > question.max_bits
-        ):
+        most_bits = question.max_bits
+        if most_bits and (bits := deployment.bits(self.solver, finding)) > most_bits:
             self.over_max_bits.append(bound)
             blank: dict[str, Any] = {unknown.field: None, "vacuous": False, "every_larger_n": False}
             return replace(finding, reason=f"sends {bits:,} bits, over --max-bits", **blank)
@@ -157,12 +153,9 @@ class Comparison:
         return self._best_lower(for_design=True) if has_design else None
 
     def _best_lower(self, *, for_design: bool) -> Finding:
-        reason, nothing = (
-            "no lower bound in use rules anything out",
-            0 if self.unknown.is_count else 0.0,
-        )
+        nothing = 0 if self.unknown.is_count else 0.0
         best = next(iter(self.ranked("lower", for_design=for_design)), None)
-        best = best or self._without_bound("lower", nothing, reason, covers=ANY.name)
+        best = best or self._without_bound("lower", nothing, NOTHING_RULED_OUT, covers=ANY.name)
         return self.question.target.settled(best, self.unknown)
 
     def with_best_design(self) -> Comparison | None:
@@ -170,8 +163,7 @@ class Comparison:
         if (users := self.solver.privacy).given is Given.EPS or self.question.always_no:
             return None
         question = replace(self.question.without_mechanism(), max_bits=self.question.max_bits)
-        uppers = [bound for bound in fitting(question, Given.EPS) if bound.side == "upper"]
-        return Comparison(users.by_eps, question, uppers, self.unknown)
+        return upper_bounds(users.by_eps, question, self.unknown)
 
     @cached_property
     def upper(self) -> Finding:
@@ -197,15 +189,28 @@ class Comparison:
         if self.upper.mechanism and self.upper.n:
             return deployment.weighted_tiers(self.solver, self.upper)
         # Only when the error is the unknown are the users given in full.
-        return deployment.tiers(self.solver.privacy, self.question) if self.unknown is ERROR else ()
+        if self.unknown is not ERROR:
+            return ()
+        rows = self.solver.privacy.binned(MOST_ROWS, up=False, dim=self.question.dim or 1)
+        return deployment.tiers(rows, rows.n)
+
+    def best_by(self, mechanism: str) -> Finding | None:
+        """Return the finding of fewest users for one mechanism, even if it has no number."""
+        own = (finding for finding in self.findings.values() if finding.mechanism == mechanism)
+        return min(own, key=lambda finding: (finding.n is None, finding.n), default=None)
 
     def mechanisms(self) -> tuple[Deployment, ...]:
         """Return each mechanism at its best bound, best first."""
-        found: dict[str, Deployment] = {}
+        by_name: dict[str, Deployment] = {}
         for finding in self.ranked("upper"):
-            if finding.mechanism and finding.n and finding.mechanism not in found:
-                found[finding.mechanism] = deployment.describe(self.solver, finding)
-        return tuple(found.values())
+            if finding.mechanism and finding.n and finding.mechanism not in by_name:
+                by_name[finding.mechanism] = deployment.describe(self.solver, finding)
+        return tuple(by_name.values())
+
+
+def upper_bounds(users: Privacy, question: Question, unknown: Unknown) -> Comparison:
+    """Return the comparison of every upper bound that fits."""
+    return Comparison(users, question, fitting(question, users.given, "upper"), unknown)
 
 
 def rough_users(users: Privacy, question: Question) -> int | None:
@@ -213,8 +218,7 @@ def rough_users(users: Privacy, question: Question) -> int | None:
     approximate = Comparison(users, question, [], USERS).approximate
     if approximate.bound or question.target.chance_unknown:
         return approximate.n
-    uppers = [bound for bound in fitting(question, users.given) if bound.side == "upper"]
-    return Comparison(users, question, uppers, USERS).upper.n
+    return upper_bounds(users, question, USERS).upper.n
 
 
 def _ticker(progress: Progress, name: str, index: int, count: int) -> Callable[[], None]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,6 @@ import numpy as np
 
 from hetldp_bounds.channels.base import Clients
 from hetldp_bounds.core.limits import MOST_CLIENT_ROWS, MOST_ROWS
-from hetldp_bounds.core.sample import Array
 from hetldp_bounds.planning.findings import Deployment, Finding, Tier
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.solver import Solver
@@ -52,21 +52,23 @@ def weighted_tiers(solver: Solver, finding: Finding) -> tuple[Tier, ...]:
     weights[: len(each)] = each * users.shares[: len(each)]
     # Where the bound itself fixes the rows, merging them again would print what was not proved.
     most = MOST_ROWS if finding.theorem and finding.theorem.tiers is None else None
-    return tiers(users, solver.question, weights, most)
+    rows = users.binned(most, up=False, dim=solver.question.dim or 1)
+    starts = np.append(0, np.searchsorted(users.cumulative, rows.cumulative[:-1]) + 1)
+    return tiers(rows, rows.n, weight=np.add.reduceat(weights, starts) / weights.sum())
 
 
-def tiers(
-    users: Privacy, question: Question, weights: Array | None = None, most: int | None = MOST_ROWS
-) -> tuple[Tier, ...]:
-    """Return `users` as rows of rising ε, merged into at `most` that many bins."""
-    rows = users.binned(most, up=False, dim=question.dim or 1)
-    shares: Any = [None] * len(rows.eps)
-    if weights is not None:
-        starts = np.append(0, np.searchsorted(users.cumulative, rows.cumulative[:-1]) + 1)
-        shares = (np.add.reduceat(weights, starts) / weights.sum()).tolist()
-    assert rows.counts is not None
-    columns = rows.eps.tolist(), rows.eps_to.tolist(), rows.counts.tolist(), shares, rows.specs
-    return tuple(Tier(*row) for row in zip(*columns, strict=True))[::-1]
+def tiers(rows: Privacy, n: int | None, **more: Any) -> tuple[Tier, ...]:
+    """Return the rows of n users by rising ε. `more` holds any other columns of a Tier."""
+    if not n:
+        return ()
+    columns = {"eps": rows.eps, "eps_to": rows.eps_to, "count": rows.counts_at(n)}
+    return tuple(Tier(**row) for row in rising({**columns, "design": rows.specs, **more}))
+
+
+def rising(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Return a row of plain values for each tier, by rising ε. The columns are by falling ε."""
+    cells = (x.tolist() if isinstance(x, np.ndarray) else x for x in columns.values())
+    return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)][::-1]
 
 
 def describe(solver: Solver, finding: Finding) -> Deployment:
@@ -85,7 +87,6 @@ def describe(solver: Solver, finding: Finding) -> Deployment:
         # The proof is for each user's own ε, so a row of several ε has no one setting to give.
         settings = {name: np.where(eps < eps_to, _NO_VALUE, x) for name, x in settings.items()}
     columns = {"eps": eps, "eps_to": eps_to, "count": rows.counts[:informative], **settings}
-    values = zip(*(column.tolist() for column in columns.values()), strict=True)
     return Deployment(
         name=finding.channel.name,
         bound=bound.name,
@@ -96,7 +97,7 @@ def describe(solver: Solver, finding: Finding) -> Deployment:
         bits=clients.bits,
         parameters=finding.parameters,
         own_eps=own_eps,
-        clients=tuple(dict(zip(columns, row, strict=True)) for row in values)[::-1],
+        clients=tuple(rising(columns)),
         title=finding.channel.title,
         settings=finding.settings,
         headings=finding.channel.headings,

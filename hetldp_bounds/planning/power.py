@@ -14,6 +14,7 @@ from hetldp_bounds.core.limits import MOST_ROWS
 from hetldp_bounds.options.declaring import Options, Progress
 from hetldp_bounds.options.planning import DetectionOptions
 from hetldp_bounds.planning.comparison import Comparison
+from hetldp_bounds.planning.deployment import tiers
 from hetldp_bounds.planning.findings import Finding, Tier
 from hetldp_bounds.planning.given import check_given, with_always_no
 from hetldp_bounds.planning.preparation import check_weights, fitting, question_options
@@ -77,7 +78,7 @@ def compare(
     privacy: Privacy, question: Question, unknown: Unknown, progress: Progress | None = None
 ) -> Comparison:
     """Solve every bound on the power of a test."""
-    bounds = [bound for bound in fitting(question, privacy.given) if bound.side != "approximate"]
+    bounds = fitting(question, privacy.given, "lower", "upper")
     if privacy.given is Given.YES_NO:
         limits = [bound for bound in bounds if bound.side == "lower" and not bound.equal_weights]
         bounds += map(_for_design, limits)
@@ -122,8 +123,5 @@ def grouped_tiers(rows: Privacy, sizes: tuple[int, ...] | None) -> tuple[Tier, .
     """Return `rows` by rising ε, with their users in groups of these `sizes`."""
     if not (sizes and any(sizes)):
         return ()
-    counts = zip(*(rows.counts_at(size).tolist() for size in sizes), strict=True)
-    columns = zip(rows.eps.tolist(), rows.eps_to.tolist(), counts, rows.specs, strict=True)
-    return tuple(
-        Tier(low, high, sum(each), design=spec, per_group=each) for low, high, each, spec in columns
-    )[::-1]
+    per_group = list(zip(*(rows.counts_at(size).tolist() for size in sizes), strict=True))
+    return tiers(rows, sum(sizes), count=map(sum, per_group), per_group=per_group)

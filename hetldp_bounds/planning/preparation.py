@@ -52,13 +52,13 @@ def prepare(
     return sample, question, [bound for bound in chosen if bound.side != "approximate"]
 
 
-def fitting(question: Question, given: Given) -> list[Bound]:
-    """Return the bounds that are solved unless some are named."""
+def fitting(question: Question, given: Given, *sides: str) -> list[Bound]:
+    """Return the bounds that are solved unless some are named: all, or those on these `sides`."""
 
     def is_wanted(bound: Bound) -> bool:
         optional = bound.channel and bound.channel.on_request and given is Given.EPS
         idle = bound.needs_unlike_tiers and question.weights != "population"
-        if bound.estimator == MINIMAX != question.estimator:
+        if bound.estimator == MINIMAX != question.estimator or (sides and bound.side not in sides):
             return False
         return bound.answers(given) and not (idle or (optional and question.mechanism is None))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -48,14 +49,13 @@ class Rota:
     metrics_with_one_more: int
 
 
-def rota(found: Comparison) -> tuple[Rota, ...] | None:
+def rota(comparison: Comparison) -> tuple[Rota, ...] | None:
     """Return the rota of the best upper bound, by rising ε, if its mechanism has one."""
-    best, metrics = found.upper, found.question.metrics
-    if not (metrics and best.mechanism and best.n):
+    best, metrics = comparison.upper, comparison.question.metrics
+    if not (metrics and best.mechanism and best.n and best.channel in ROTA_CHANNELS):
         return None
-    if (channel := next((each for each in ROTA_CHANNELS if each is best.channel), None)) is None:
-        return None
-    users = deployed(found.solver, best)
+    channel: Any = best.channel
+    users = deployed(comparison.solver, best)
     assert users.counts is not None
     eps = users.eps[users.eps >= LEAST_EPS]
     with np.errstate(over="ignore"):

@@ -7,12 +7,16 @@ it holds, and a lower bound for the greatest.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from hetldp_bounds.core.limits import LEAST_BETA, MOST_USERS
+from hetldp_bounds.core.words import rounded
 from hetldp_bounds.users.privacy import Privacy
+
+if TYPE_CHECKING:
+    from hetldp_bounds.planning.targets.base import Target
 
 # The factors that are searched can raise an ε as small as this one to a direct answer.
 _LEAST_SCALED = 1e-270
@@ -25,21 +29,6 @@ class Setting(NamedTuple):
     scale: Any
     size: Any
     chance: Any
-
-
-class Goal(Protocol):
-    """What an unknown needs to know of a `Target`."""
-
-    @property
-    def size(self) -> float | None: ...
-    @property
-    def chance(self) -> float: ...
-    @property
-    def unit(self) -> float: ...
-    @property
-    def no_data_size(self) -> float: ...
-    @property
-    def largest_size(self) -> float | None: ...
 
 
 class Domain(NamedTuple):
@@ -84,10 +73,10 @@ class Unknown(ABC):
         return self.noun
 
     @abstractmethod
-    def domain(self, privacy: Privacy, target: Goal) -> Domain:
+    def domain(self, privacy: Privacy, target: Target) -> Domain:
         """Return the values that the solver may try."""
 
-    def put(self, value: Any, privacy: Privacy, target: Goal) -> Setting:
+    def put(self, value: Any, privacy: Privacy, target: Target) -> Setting:
         """Return the target's own values, with `value` in the place of this unknown."""
         given = Setting(privacy.n, 1.0, target.size, target.chance)
         return given._replace(**{self.slot: value})
@@ -96,7 +85,11 @@ class Unknown(ABC):
         """Return this unknown's value in a Finding or a Deployment."""
         return getattr(record, self.field)
 
-    def start(self, guess: Any, usual: Any, target: Goal, side: str) -> Any:
+    def written(self, finding: Any) -> str:
+        """Write a finding's value, rounded up for an upper bound and down for a lower one."""
+        return rounded(self.of(finding), finding.side)
+
+    def start(self, guess: Any, usual: Any, target: Target, side: str) -> Any:
         """Return where a search should start, given a `guess` at its end, which may be None."""
         return usual if guess is None else guess
 
@@ -104,7 +97,7 @@ class Unknown(ABC):
         """Return the number to show, for the last `value` at which a bound's claim holds."""
         return value
 
-    def is_vacuous(self, value: Any, target: Goal) -> bool:
+    def is_vacuous(self, value: Any, target: Target) -> bool:
         """Return whether an upper bound of `value` says no more than ignoring the data does."""
         return False
 
@@ -117,7 +110,7 @@ class _Users(Unknown):
     def searched(self) -> str:
         return f"n up to {MOST_USERS:.0e}"
 
-    def domain(self, privacy: Privacy, target: Goal) -> Domain:
+    def domain(self, privacy: Privacy, target: Target) -> Domain:
         return Domain(1, 1000, MOST_USERS, complete=True)
 
     def reported(self, value: Any, side: str) -> Any:
@@ -128,18 +121,18 @@ class _Users(Unknown):
 class _Error(Unknown):
     slot, field, heading, noun = "size", "error", "error", "error"
 
-    def domain(self, privacy: Privacy, target: Goal) -> Domain:
+    def domain(self, privacy: Privacy, target: Target) -> Domain:
         unit, most = target.unit, target.largest_size
         return Domain(1e-18 * unit, 0.1 * unit, most or 1e90 * unit, complete=most is not None)
 
-    def start(self, guess: Any, usual: Any, target: Goal, side: str) -> Any:
+    def start(self, guess: Any, usual: Any, target: Target, side: str) -> Any:
         # An error that was asked about goes first, so that an answer never just misses it.
         if guess and target.size and 0.8 < target.size / guess < 1.25:
             guess = target.size
         start = usual if guess is None else guess
         return min(start, target.no_data_size) if side == "lower" else start
 
-    def is_vacuous(self, value: Any, target: Goal) -> bool:
+    def is_vacuous(self, value: Any, target: Target) -> bool:
         return bool(value >= target.no_data_size > 0)
 
 
@@ -147,10 +140,10 @@ class _MissChance(Unknown):
     slot, field, heading, noun = "chance", "beta", "chance", "chance"
     always_reached = 1.0
 
-    def domain(self, privacy: Privacy, target: Goal) -> Domain:
+    def domain(self, privacy: Privacy, target: Target) -> Domain:
         return Domain(LEAST_BETA, target.chance, 1 - 1e-12)
 
-    def start(self, guess: Any, usual: Any, target: Goal, side: str) -> Any:
+    def start(self, guess: Any, usual: Any, target: Target, side: str) -> Any:
         # A guess may be a chance so extreme that it lies outside a bound's hypotheses.
         return usual
 
@@ -159,14 +152,14 @@ class _Factor(Unknown):
     slot, field, heading, noun = "scale", "scale", "factor on ε", "factor on ε"
     changes_eps = True
 
-    def domain(self, privacy: Privacy, target: Goal) -> Domain:
+    def domain(self, privacy: Privacy, target: Target) -> Domain:
         eps = privacy.eps
         finite = eps[np.isfinite(eps) & (eps > 0)].clip(_LEAST_SCALED, 1 / _LEAST_SCALED)
         largest, smallest = (float(finite[0]), float(finite[-1])) if finite.size else (1.0, 1.0)
         # Past ε = 1000, a user is a direct answer to the last digit.
         return Domain(1e-30 / largest, 1 / largest, 1e3 / smallest, smallest > _LEAST_SCALED)
 
-    def start(self, guess: Any, usual: Any, target: Goal, side: str) -> Any:
+    def start(self, guess: Any, usual: Any, target: Target, side: str) -> Any:
         # The users' own ε go first, so that a plan's n is seen to be enough for them.
         return usual if guess is None else 1.0 if 0.5 < guess < 2 else guess
 

@@ -15,22 +15,22 @@ from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.users.privacy import Privacy
 
 
-def with_optimal_weights(found: Comparison) -> Comparison | None:
+def with_optimal_weights(comparison: Comparison) -> Comparison | None:
     """Return the upper bounds with optimal weights, if population weights were asked for."""
-    if found.question.weights != "population":
+    if comparison.question.weights != "population":
         return None
-    uppers = [bound for bound in found.findings if bound.side == "upper"]
-    question = replace(found.question, weights="optimal")
-    return Comparison(found.solver.privacy, question, uppers, found.unknown)
+    uppers = [bound for bound in comparison.findings if bound.side == "upper"]
+    question = replace(comparison.question, weights="optimal")
+    return Comparison(comparison.solver.privacy, question, uppers, comparison.unknown)
 
 
-def with_population_weights(found: Comparison) -> Comparison | None:
-    """Return the upper bounds with population weights, unless `found` has them or is the same."""
-    users, question = found.solver.privacy, found.question
+def with_population_weights(comparison: Comparison) -> Comparison | None:
+    """Return the upper bounds with population weights, unless they are in use or the same."""
+    users, question = comparison.solver.privacy, comparison.question
     if question.weights == "population" or not has_several_tiers(users):
         return None
-    named = list(found.findings) if question.bound else []
-    return population_study(users, question, found.unknown, named)
+    named = list(comparison.findings) if question.bound else []
+    return population_study(users, question, comparison.unknown, named)
 
 
 def population_study(

@@ -42,21 +42,21 @@ class Needs(NamedTuple):
     """The information that each kind of metric needs, and how many `copies` of it there are.
 
     A kind that `is_mean` gets its information from the pools. Any other has users of its own, and
-    a row of `worth`: the information from one user of each tier. With `in_proportion`, those users
-    have the tiers in the proportions of the population.
+    a row of `per_user`: the information from one user of each tier. With `in_proportion`, those
+    users have the tiers in the proportions of the population.
     """
 
     information: Array
     copies: Array
     is_mean: Array
-    worth: Array
+    per_user: Array
     in_proportion: bool = False
 
     def of(self, kinds: Array) -> Needs:
         """Return the needs of these kinds, which may repeat."""
-        columns = self.information, self.copies, self.is_mean, self.worth
-        information, copies, is_mean, worth = (column[kinds] for column in columns)
-        return Needs(information, copies, is_mean, worth, self.in_proportion)
+        columns = self.information, self.copies, self.is_mean, self.per_user
+        information, copies, is_mean, per_user = (column[kinds] for column in columns)
+        return Needs(information, copies, is_mean, per_user, self.in_proportion)
 
 
 class Allocation(NamedTuple):
@@ -113,7 +113,7 @@ def _solve(shares: Array, pools: Pools, needs: Needs, *, alike: bool) -> Solved 
         wanted, copies = wanted[np.argsort(wanted)[-1:]], np.ones(min(len(wanted), 1))
     # Each kind's variables are in units of about what it would take, so that they are near 1.
     sign_unit = wanted / (pools.information @ shares[pools.tier])
-    own_unit = needs.information[others] / (needs.worth[others] @ shares)
+    own_unit = needs.information[others] / (needs.per_user[others] @ shares)
     unit = copies @ sign_unit + needs.copies[others] @ own_unit
     sign_unit, own_unit = sign_unit / unit, own_unit / unit
 
@@ -125,13 +125,13 @@ def _solve(shares: Array, pools: Pools, needs: Needs, *, alike: bool) -> Solved 
     taken = kron((needs.copies[others] * own_unit)[None], per_share) @ mixes
     places = kron((copies * sign_unit)[None], _diagonal(crowding if alike else 1 / pools.size))
     from_signs = pools.information / (pools.information @ shares[pools.tier])
-    from_own = needs.worth[others] / (needs.worth[others] @ shares)[:, None]
+    from_own = needs.per_user[others] / (needs.per_user[others] @ shares)[:, None]
     best_sign = np.maximum.reduceat(
         pools.information, np.searchsorted(pools.tier, np.arange(tiers))
     )
     in_proportion = (pools.information @ shares[pools.tier]) / (best_sign @ shares)
     least_signs = np.tile(_FROM_EVERY_TIER * in_proportion * (best_sign > 0), len(wanted))
-    least_own = _FROM_EVERY_TIER * (shares * (needs.worth[others] > 0)).ravel()
+    least_own = _FROM_EVERY_TIER * (shares * (needs.per_user[others] > 0)).ravel()
     rows = [
         # No tier gives more than its share of n.
         [-np.ones((tiers, 1)), per_share @ in_tier, None, taken],
@@ -150,11 +150,11 @@ def _solve(shares: Array, pools: Pools, needs: Needs, *, alike: bool) -> Solved 
     ranges = np.tile([0.0, np.inf], (matrix.shape[1], 1))
     if not needs.in_proportion:
         ranges[len(ranges) - len(least_own) :, 0] = least_own
-    found = linprog(np.eye(1, matrix.shape[1])[0], matrix, limits, bounds=ranges)
-    if not found.success:
+    program = linprog(np.eye(1, matrix.shape[1])[0], matrix, limits, bounds=ranges)
+    if not program.success:
         return None
 
-    signs, own = np.split(found.x[1 + size :].clip(0), [len(wanted) * size])
+    signs, own = np.split(program.x[1 + size :].clip(0), [len(wanted) * size])
     signs = signs.reshape(-1, size) * sign_unit[:, None] * unit
     all_signs, all_own = np.zeros((len(means), size)), np.zeros((len(means), tiers))
     all_signs[means] = signs * parts[:, None] if alike else signs
@@ -162,10 +162,10 @@ def _solve(shares: Array, pools: Pools, needs: Needs, *, alike: bool) -> Solved 
     sent = needs.copies @ all_signs
     pooled = np.maximum(sent / pools.size, all_signs.max(axis=0))
     # A user is worth what one more of their tier would save, and a pool's signs share its users.
-    price = -found.ineqlin.marginals[:tiers] / shares
+    price = -program.ineqlin.marginals[:tiers] / shares
     cost = all_own @ price + all_signs @ (_ratio(pooled, sent) * price[pools.tier])
     allocation = Allocation(pooled, all_signs, all_own)
-    return Solved(found.fun * unit, allocation, cost / (needs.copies @ cost))
+    return Solved(program.fun * unit, allocation, cost / (needs.copies @ cost))
 
 
 def _diagonal(values: Array) -> sparse.csr_matrix:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
-from hetldp_bounds.channels.rota import RotaChannel
 from hetldp_bounds.planning import deployment
-from hetldp_bounds.planning.budgeting.metrics import Metric
+from hetldp_bounds.planning.budgeting.metrics import Metric, is_mean
 from hetldp_bounds.planning.budgeting.records import RELAXED, Group
-from hetldp_bounds.planning.budgeting.sharing import Shared, Sharing
+from hetldp_bounds.planning.budgeting.sharing import Sharing
 from hetldp_bounds.planning.comparison import Comparison
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.rotas import form_text, rota
@@ -42,8 +41,8 @@ class Layout:
         assert bound.channel
         settings = bound.channel.settings(parameters)
         self.assumptions |= dict.fromkeys(settings.assumptions(with_values=False))
-        found = {"bound": bound.name, "mechanism": bound.mechanism, "parameters": dict(parameters)}
-        self.parts[name] = {**found, "beta": beta, "users": sum(users.values()), "groups": users}
+        proof = {"bound": bound.name, "mechanism": bound.mechanism, "parameters": dict(parameters)}
+        self.parts[name] = {**proof, "beta": beta, "users": sum(users.values()), "groups": users}
 
     def pool(self, channel: Any, eps: float, eps_to: float, users: int, *form: Any) -> None:
         """Add a group that reports means, in the form (size, radius, ε of one sign)."""
@@ -62,16 +61,27 @@ class Layout:
             )
         )
 
-    def own_groups(self, name: str, bound: Bound, rows: Sequence[Any]) -> dict[int, int]:
-        """Add the groups of one metric, from rows of (eps, eps_to, users, settings)."""
+    def study(
+        self, name: str, beta: float, bound: Bound, parameters: Any, clients: Iterable[Any]
+    ) -> None:
+        """Record a metric that has users of its own, with a group for each row of `clients`."""
         assert bound.channel
-        about: dict[str, Any] = {"mechanism": bound.mechanism, "form": bound.channel.title}
-        first = len(self.groups)
-        self.groups += [
-            Group(eps=a, eps_to=b, users=n, metric=name, metrics_per_user=1, settings=own, **about)
-            for a, b, n, own in rows
-        ]
-        return {first + place: row[2] for place, row in enumerate(rows)}
+        users = {}
+        for settings in map(dict, clients):
+            users[len(self.groups)] = count = settings.pop("count")
+            self.groups.append(
+                Group(
+                    eps=settings.pop("eps"),
+                    eps_to=settings.pop("eps_to"),
+                    users=count,
+                    metric=name,
+                    mechanism=bound.channel.name,
+                    metrics_per_user=1,
+                    form=bound.channel.title,
+                    settings=settings,
+                )
+            )
+        self.note(name, beta, bound, parameters, users)
 
 
 def of_separate(metrics: Sequence[Metric], studies: Mapping[Question, Comparison]) -> Layout:
@@ -80,18 +90,16 @@ def of_separate(metrics: Sequence[Metric], studies: Mapping[Question, Comparison
     for row, question in metrics:
         solver, best = studies[question].solver, studies[question].upper
         assert best.theorem and best.beta
-        clients = [dict(client) for client in deployment.describe(solver, best).clients]
-        rows = [(each.pop("eps"), each.pop("eps_to"), each.pop("count"), each) for each in clients]
-        groups = layout.own_groups(row.name, best.theorem, rows)
-        layout.note(row.name, best.beta, best.theorem, best.parameters, groups)
+        clients = deployment.describe(solver, best).clients
+        layout.study(row.name, best.beta, best.theorem, best.parameters, clients)
     return layout
 
 
-def of_rota(metrics: Sequence[Metric], found: Comparison) -> Layout:
+def of_rota(metrics: Sequence[Metric], study: Comparison) -> Layout:
     """Return the layout of like means that follow the rota of a plan."""
-    layout, best = Layout(), found.upper
+    layout, best = Layout(), study.upper
     assert best.theorem and best.beta
-    rows = [row for row in rota(found) or () if row.users_per_metric]
+    rows = [row for row in rota(study) or () if row.users_per_metric]
     for row in rows:
         form = row.metrics_per_user, row.radius, row.sign_eps
         layout.pool(best.channel, row.eps, row.eps_to, row.users, *form)
@@ -101,51 +109,36 @@ def of_rota(metrics: Sequence[Metric], found: Comparison) -> Layout:
     return layout
 
 
-def of_shared(
-    metrics: Sequence[Metric],
-    sharing: Sharing,
-    plan: Shared,
-    channel: RotaChannel,
-) -> Layout:
-    """Return the layout of a shared plan."""
-    layout, pools, whole, tops = Layout(), sharing.pools, plan.whole, sharing.rows.eps_to
+def of_shared(metrics: Sequence[Metric], sharing: Sharing) -> Layout:
+    """Return the layout of the best shared plan."""
+    assert sharing.best
+    layout, plan, whole, tops = Layout(), sharing.best, sharing.best.whole, sharing.rows.eps_to
     sent, group_of = sharing.needs.copies @ whole.signs, {}
     for pool in np.flatnonzero(sent)[::-1].tolist():
-        tier, *form = (column[pool].item() for column in pools)
+        tier, *form = (column[pool].item() for column in sharing.pools)
         group_of[pool], eps = len(layout.groups), float(sharing.eps[tier])
-        layout.pool(channel, eps, float(tops[tier]), int(whole.pooled[pool]), *form)
+        layout.pool(sharing.channel, eps, float(tops[tier]), int(whole.pooled[pool]), *form)
     place = {kind.question: index for index, kind in enumerate(sharing.kinds)}
     for row, question in metrics:
         index = place[question]
-        kind, (_, bound, chosen) = sharing.kinds[index], plan.proofs[index]
-        parameters = dict(chosen)
-        sample, tiers = sharing.sample(index, whole), np.flatnonzero(whole.own[index])
-        if sample.uninformative:
+        beta, (_, bound, chosen) = float(plan.betas[index]), plan.proofs[index]
+        if (sample := sharing.sample(index, whole)).uninformative:
             continue
-        if kind.is_mean:
+        if is_mean(question):
             signs = whole.signs[index]
             users = {group: int(signs[pool]) for pool, group in group_of.items() if signs[pool]}
-        else:
-            own = bound.channel
-            assert own
-            settings = own.completed(own.settings(parameters), lambda: sample)  # noqa: B023
-            parameters |= settings.chosen()
-            clients = own.clients(sample, settings, question.dim or 1, question.unit)
-            weights = clients.weight / (clients.weight @ whole.own[index, tiers])
-            columns = {"weight": weights, **clients.settings}
-            rows = [
-                (
-                    float(sharing.eps[tier]),
-                    float(tops[tier]),
-                    int(whole.own[index, tier]),
-                    {name: column[at].item() for name, column in columns.items()},
-                )
-                for at, tier in enumerate(tiers)
-            ]
-            users = layout.own_groups(row.name, bound, rows[::-1])
-        layout.note(row.name, float(plan.betas[index]), bound, parameters, users)
-        if kind.is_mean:
-            layout.parts[row.name]["mechanism"] = channel.name
+            layout.note(row.name, beta, bound, chosen, users)
+            layout.parts[row.name]["mechanism"] = sharing.channel.name
+            continue
+        own: Any = bound.channel
+        settings = own.completed(own.settings(chosen), lambda: sample)
+        clients = own.clients(sample, settings, question.dim or 1, question.unit)
+        tiers = np.flatnonzero(whole.own[index])
+        counts = whole.own[index, tiers]
+        columns = {"eps": sharing.eps[tiers], "eps_to": tops[tiers], "count": map(int, counts)}
+        columns |= {"weight": clients.weight / (clients.weight @ counts), **clients.settings}
+        parameters = {**chosen, **settings.chosen()}
+        layout.study(row.name, beta, bound, parameters, deployment.rising(columns))
     return layout
 
 
@@ -154,7 +147,7 @@ def costs(sharing: Sharing) -> dict[Question, dict[str, float]]:
     needs, betas = sharing.needs, sharing.betas
     if not (whole := sharing.allocate(needs)):
         return {}
-    found = [{"cost": float(cost)} for cost in whole.cost]
+    savings = [{"cost": float(cost)} for cost in whole.cost]
     few = len(betas) * len(sharing.pools.size) <= _MOST_SAVINGS
     for index in np.argsort(-whole.cost, kind="stable")[: None if few else _FEWEST_SAVINGS]:
         for key, kept in (("saved_if_dropped", 0.0), ("saved_if_relaxed", RELAXED**-2)):
@@ -168,5 +161,5 @@ def costs(sharing: Sharing) -> dict[Question, dict[str, float]]:
             eased = eased.of(np.flatnonzero(eased.copies))
             less = sharing.allocate(eased) if len(eased.copies) else whole._replace(n=0)
             if less:
-                found[index][key] = max(1 - less.n / whole.n, 0.0)
-    return {kind.question: each for kind, each in zip(sharing.kinds, found, strict=True)}
+                savings[index][key] = max(1 - less.n / whole.n, 0.0)
+    return {kind.question: each for kind, each in zip(sharing.kinds, savings, strict=True)}

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from hetldp_bounds.core.errors import InputError, quoted, spelled
 from hetldp_bounds.planning.question import Question, ask, check_units
 from hetldp_bounds.reading.metrics import MetricRow
+from hetldp_bounds.tasks.mean import Mean
 from hetldp_bounds.tasks.registry import TASKS
 
 
@@ -28,11 +29,11 @@ def checked(row: MetricRow, interaction: str) -> Metric:
             f"{row.place}: the task of {quoted(row.name)} is {quoted(row.task)}, but it must be "
             f"one of {', '.join(TASKS)}" + (f"; did you mean {near[0]}?" if near else "")
         )
-    taken, said = kind.option_names(), f"{row.place}: {quoted(row.name)} is a {row.task}"
+    taken, is_a = kind.option_names(), f"{row.place}: {quoted(row.name)} is a {row.task}"
     if kind.dimension and row.dim is None:
-        raise InputError(f"{said}, so it needs a dim: the number of {kind.dimension.plural}")
+        raise InputError(f"{is_a}, so it needs a dim: the number of {kind.dimension.plural}")
     if (row.low is None) != (row.high is None):
-        raise InputError(f"{said} with only one of low and high; give both")
+        raise InputError(f"{is_a} with only one of low and high; give both")
     ends = None if row.low is None else (row.low, row.high)
     options = {"range": ends, "dim": row.dim, "radius": row.radius}
     given = {name: value for name, value in options.items() if name in taken}
@@ -43,9 +44,9 @@ def checked(row: MetricRow, interaction: str) -> Metric:
     for name, value in options.items():
         if value is not None and value != implied[name]:
             columns = "low or high" if name == "range" else name
-            raise InputError(f"{said}, which takes no {columns}; leave that cell empty")
+            raise InputError(f"{is_a}, which takes no {columns}; leave that cell empty")
     if "range" in taken and row.low is None:
-        raise InputError(f"{said}, so it needs a low and a high: the range of one user's value")
+        raise InputError(f"{is_a}, so it needs a low and a high: the range of one user's value")
     with _in_the_words_of(row):
         check_units(question, {"error": row.error})
     return Metric(row, question)
@@ -63,6 +64,11 @@ def _in_the_words_of(row: MetricRow) -> Iterator[None]:
 
 def _as_column(name: str, value: str | None) -> str:
     return " ".join(filter(None, ["low,high" if name == "range" else name, value]))
+
+
+def is_mean(question: Question) -> bool:
+    """Return whether a metric is a mean or a proportion, and so can share a user's report."""
+    return isinstance(question.estimand, Mean)
 
 
 def needs_no_users(question: Question) -> bool:

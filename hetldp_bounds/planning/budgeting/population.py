@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from hetldp_bounds.core.limits import LEAST_ERROR, MOST_USERS
 from hetldp_bounds.planning.budgeting import layout
-from hetldp_bounds.planning.budgeting.limit import Asked
 from hetldp_bounds.planning.budgeting.metrics import Metric, needs_no_users
 from hetldp_bounds.planning.budgeting.search import Outcome, Studies
 from hetldp_bounds.planning.comparison import Comparison
@@ -76,13 +76,13 @@ class PopulationStudies:
         studies = self._studies(1.0) if all(map(needs_no_users, unreported)) else None
         n = studies and self._room_for({kind: each.upper.n or 0 for kind, each in studies.items()})
         if studies is None or (n or 0) > MOST_USERS:
-            return Outcome(None, None, self._asked({}), layout.Layout())
+            return self._outcome(None, None, {}, {})
         return self._outcome(n or 0, 1.0, studies, {k: s.upper.n for k, s in studies.items()})
 
     def least_errors(self, n: int) -> Outcome:
         """Return a plan for n users. Its factor is likely to be above that of the given plan."""
         if (rough := self._studies(self._plan.factor or 1.0)) is None:
-            return Outcome(None, None, self._asked({}), layout.Layout())
+            return self._outcome(None, None, {}, {})
         sizes = {kind: study.upper.n or 0 for kind, study in rough.items()}
         total, usable, own = sum(self._copies[k] * size for k, size in sizes.items()), n, {}
         while sizes:
@@ -103,19 +103,11 @@ class PopulationStudies:
         return self._outcome(n, max(factors.values()) * (1 + 1e-12), studies, factors)
 
     def _outcome(
-        self, n: int, factor: float, studies: Studies, ceilings: Mapping[Question, float | None]
+        self, n: int | None, factor: float | None, studies: Studies, reached: Mapping[Question, Any]
     ) -> Outcome:
         reported = [metric for metric in self._metrics if metric.question in studies]
         total = sum(studies[metric.question].upper.n or 0 for metric in reported)
         costs = {kind: {"cost": (study.upper.n or 0) / total} for kind, study in studies.items()}
-        rows = layout.of_separate(reported, studies) if reported else layout.Layout()
-        return Outcome(n, factor, self._asked(ceilings), rows, costs)
-
-    def _asked(self, ceilings: Mapping[Question, float | None]) -> list[Asked]:
-        return [
-            kind._replace(
-                question=replace(kind.question, weights="population"),
-                ceiling=ceilings.get(kind.question) or np.inf,
-            )
-            for kind in self._plan.asked
-        ]
+        groups = layout.of_separate(reported, studies) if reported else layout.Layout()
+        ceilings = {kind: reached.get(kind) for kind in self._plan.ceilings}
+        return Outcome(n, factor, ceilings, groups, costs, weights="population")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.json_data import plain
-from hetldp_bounds.planning.answers import Sizing
+from hetldp_bounds.planning.answers import NO_MECHANISM, Sizing
 from hetldp_bounds.planning.findings import Finding
 
 if TYPE_CHECKING:
@@ -130,9 +130,7 @@ class Budget(Sizing):
         from hetldp_bounds.planning.budgeting.running import BudgetRun
 
         if not self.groups:
-            raise InputError(
-                "there is no mechanism to run: no users are needed, or none are enough"
-            )
+            raise InputError(NO_MECHANISM)
         return BudgetRun(self)
 
     def asked(self) -> dict[str, Any]:

@@ -5,26 +5,20 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from hetldp_bounds.core.designs import Given
 from hetldp_bounds.planning.comparison import Comparison
 from hetldp_bounds.planning.preparation import fitting
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.solver import Solver
 from hetldp_bounds.planning.unknowns import ERROR, USERS
-from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.users.privacy import Privacy
-
-
-def bounds_on(side: str, question: Question) -> list[Bound]:
-    """Return the bounds on one side that `plan` would solve."""
-    return [bound for bound in fitting(question, Given.EPS) if bound.side == side]
 
 
 def normal_users(users: Privacy, question: Question) -> dict[str | None, float]:
     """Return the users that each mechanism takes, if its errors are normal."""
     solver = Solver(users, question, USERS)
-    found = {b.mechanism: solver.solve(b).value for b in bounds_on("approximate", question)}
-    return {name: float(n) for name, n in found.items() if n}
+    normal = fitting(question, users.given, "approximate")
+    sizes = {bound.mechanism: solver.solve(bound).value for bound in normal}
+    return {name: float(n) for name, n in sizes.items() if n}
 
 
 def study(users: Privacy, question: Question, *, quick: bool) -> Comparison:
@@ -33,7 +27,7 @@ def study(users: Privacy, question: Question, *, quick: bool) -> Comparison:
     A `quick` study tries only the mechanism that usually wins, and the one that the normal
     approximation favours. It sums no exact law, and searches only the widest family of settings.
     """
-    bounds = bounds_on("upper", question)
+    bounds = fitting(question, users.given, "upper")
     if quick and (normal := normal_users(users, question)):
         favoured = next(iter(normal)), min(normal, key=normal.__getitem__)
         bounds = [bound for bound in bounds if bound.mechanism in favoured and not bound.anchor]
@@ -56,7 +50,7 @@ def confidence_offset(users: Privacy, question: Question) -> float:
     usual = min(max(question.beta, 1e-250), 0.1)
     # At a small error the whole counts do not blur the ratio.
     fine = replace(question, error=question.no_data_error / 1000)
-    approximation = bounds_on("approximate", question)[0]
+    approximation = fitting(question, users.given, "approximate")[0]
     n, more = (
         Solver(users, replace(fine, beta=beta), USERS).solve(approximation).value
         for beta in (usual, usual / math.e)
@@ -64,9 +58,9 @@ def confidence_offset(users: Privacy, question: Question) -> float:
     return math.log(usual) + 1 / (max(more / n - 1, 1e-4) if n and more else 0.1)
 
 
-def ceiling(users: Privacy, found: Comparison, question: Question) -> float:
-    """Return a factor on the error of `question` that the bound of `found` proves for `users`."""
-    if (bound := found.upper.theorem) is None:
+def ceiling(users: Privacy, alone: Comparison, question: Question) -> float:
+    """Return a factor on the error of `question` that the bound of `alone` proves for `users`."""
+    if (bound := alone.upper.theorem) is None:
         return math.inf
-    reached = Solver(users, found.question, ERROR).solve(bound).value
+    reached = Solver(users, alone.question, ERROR).solve(bound).value
     return min(reached or math.inf, question.no_data_error) / (question.error or 1)

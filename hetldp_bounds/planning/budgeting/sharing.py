@@ -20,11 +20,11 @@ from hetldp_bounds.core.sample import Array, Sample
 from hetldp_bounds.core.words import rounded
 from hetldp_bounds.planning.budgeting import separate
 from hetldp_bounds.planning.budgeting.allocation import Allocation, Needs, Pools, Solved, allocate
+from hetldp_bounds.planning.budgeting.metrics import is_mean
 from hetldp_bounds.planning.comparison import Comparison
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.statements.claim import NO_CHOICE, Choice
-from hetldp_bounds.tasks.mean import Mean
 from hetldp_bounds.theorems.mean import rr_saddlepoint
 from hetldp_bounds.users.privacy import Privacy
 
@@ -49,10 +49,6 @@ class Kind:
     bound: Bound
     choice: Choice
     spare: Bound | None
-
-    @property
-    def is_mean(self) -> bool:
-        return isinstance(self.question.estimand, Mean)
 
 
 class Proof(NamedTuple):
@@ -85,6 +81,8 @@ class Sharing:
         The users, in the tiers at which they run.
     needs, betas
         The linear program as the last round left it, and its shares of β.
+    best : Shared or None
+        The best plan that `search` has proved.
     """
 
     def __init__(
@@ -94,38 +92,40 @@ class Sharing:
         counts: Mapping[Question, int],
         beta: float,
         channel: RotaChannel,
+        tick: Callable[[], None],
     ) -> None:
         studies, copies = list(by_kind.values()), [counts[kind] for kind in by_kind]
-        self.rows, self.beta = rows, beta
+        self.rows, self.beta, self.channel, self._tick = rows, beta, channel, tick
+        self.best: Shared | None = None
         self.eps = self.rows.eps[self.rows.eps >= LEAST_EPS]
         self.shares = self.rows.shares[: len(self.eps)]
         self.kinds = list(map(_kind, by_kind, studies, copies))
-        means = sum(kind.copies for kind in self.kinds if kind.is_mean)
+        means = sum(counts[kind] for kind in by_kind if is_mean(kind))
         self.pools = _pools(channel, self.eps, max(means, 1))
-        worth = np.array([self._worth(found) for found in studies])
-        alone = np.array([float(found.upper.n or 0) for found in studies])
-        is_mean = np.array([kind.is_mean for kind in self.kinds])
-        self.needs = Needs(alone * (worth @ self.shares), np.array(copies, float), is_mean, worth)
-        self.betas = np.array([found.question.beta for found in studies])
+        per_user = np.array([self._per_user(study) for study in studies])
+        alone = np.array([float(study.upper.n or 0) for study in studies])
+        information, pooled = alone * (per_user @ self.shares), np.array([*map(is_mean, by_kind)])
+        self.needs = Needs(information, np.array(copies, float), pooled, per_user)
+        self.betas = np.array([study.question.beta for study in studies])
         self._offsets = np.array(
-            [separate.confidence_offset(self.rows, found.question) for found in studies]
+            [separate.confidence_offset(self.rows, study.question) for study in studies]
         )
         # A tier that is unlikely to hold even one user is left out of the program.
         self._usable = self.shares * (self.needs.copies @ alone) >= 0.5
 
-    def _worth(self, found: Comparison) -> Array:
+    def _per_user(self, study: Comparison) -> Array:
         """Return the information from one user of each tier, up to a common factor."""
-        if isinstance(found.question.estimand, Mean):
+        if is_mean(study.question):
             return np.tanh(self.eps / 2) ** 2
-        best, sample = found.upper, self.rows.growing
-        return best.channel.clients(sample, best.settings, found.question.dim or 1, 1.0).weight
+        best, sample = study.upper, self.rows.growing
+        return best.channel.clients(sample, best.settings, study.question.dim or 1, 1.0).weight
 
     def allocate(self, needs: Needs) -> Solved | None:
         """Return the program's solution for these needs."""
         pools = self.pools._replace(
             sign_eps=np.where(self._usable[self.pools.tier], self.pools.sign_eps, 0.0)
         )
-        usable = needs._replace(worth=needs.worth * self._usable)
+        usable = needs._replace(per_user=needs.per_user * self._usable)
         if not self._usable.any():
             return None
         return allocate(np.where(self._usable, self.shares, 1.0), pools, usable)
@@ -150,28 +150,26 @@ class Sharing:
         betas = np.array([float(rounded(beta, "lower")) for beta in betas.clip(LEAST_BETA)])
         self.needs, self.betas = self.at_betas(self.needs, betas), betas
 
-    def search(self, n: int | None, factor: float, tick: Callable[[], None]) -> Shared | None:
-        """Return the best plan found: that of fewest users, or for `n` users that of least errors.
+    def search(self, n: int | None, factor: float) -> None:
+        """Find the `best` plan: that of fewest users, or for `n` users that of least errors.
 
         The studies alone were for errors of `factor` times the targets.
         """
         start = self.needs._replace(information=self.needs.information.copy()), self.betas
-        choices, found = [kind.choice for kind in self.kinds], []
-        for plan, gap in self._rounds(n, factor, tick):
-            found.append(plan)
-            if gap > _ASTRAY and len(found) > 2 and not self.needs.is_mean.all():
+        choices, plans = [kind.choice for kind in self.kinds], []
+        for plan, gap in self._rounds(n, factor):
+            plans.append(plan)
+            if gap > _ASTRAY and len(plans) > 2 and not self.needs.is_mean.all():
                 # Information does not add up well here. In the proportions of the studies alone,
                 # it need not.
                 self.needs, self.betas = start[0]._replace(in_proportion=True), start[1]
                 for kind, choice in zip(self.kinds, choices, strict=True):
                     kind.choice = choice
-                found += [plan for plan, _ in self._rounds(n, factor, tick)]
+                plans += [plan for plan, _ in self._rounds(n, factor)]
                 break
-        return min(filter(None, found), key=lambda plan: (plan.n, plan.factor), default=None)
+        self.best = min(filter(None, plans), key=lambda plan: (plan.n, plan.factor), default=None)
 
-    def _rounds(
-        self, n: int | None, factor: float, tick: Callable[[], None]
-    ) -> Iterator[tuple[Shared | None, float]]:
+    def _rounds(self, n: int | None, factor: float) -> Iterator[tuple[Shared | None, float]]:
         """Yield each round's plan, and the share by which it misses what the program expected."""
         for turn in range(_ROUNDS):
             for _ in range(max(2 - turn, 0)):
@@ -181,10 +179,10 @@ class Sharing:
             if not (turn or self.needs.in_proportion):
                 self._tune(solved, n or math.ceil(solved.n), factor)
             if n is None:
-                plan = self._fewest_users(solved, tick)
+                plan = self._fewest_users(solved)
                 gap = abs(plan.n / solved.n - 1) if plan else math.inf
             else:
-                plan = self._least_errors(solved, n, factor, tick)
+                plan = self._least_errors(solved, n, factor)
                 gap = abs((plan.factor / factor) ** 2 * n / solved.n - 1)
             yield plan, gap
             if turn and gap < _NEAR:
@@ -197,9 +195,9 @@ class Sharing:
 
     def _sources(self, index: int, allocation: Allocation) -> tuple[Array, Array, Array]:
         """Return what one metric of a kind gets: counts, the ε of each, and its information."""
-        if self.kinds[index].is_mean:
+        if self.needs.is_mean[index]:
             return allocation.signs[index], self.pools.sign_eps, self.pools.information
-        return allocation.own[index], self.eps, self.needs.worth[index]
+        return allocation.own[index], self.eps, self.needs.per_user[index]
 
     def sample(self, index: int, whole: Allocation) -> Sample:
         """Return the reports that one metric of a kind gets."""
@@ -239,10 +237,10 @@ class Sharing:
         needed = 2 * information[index] if scale is None else scale * (counts @ each)
         information[index] = needed + rounding
 
-    def _fewest_users(self, solved: Solved, tick: Callable[[], None]) -> Shared | None:
+    def _fewest_users(self, solved: Solved) -> Shared | None:
         sizes = []
         for index in range(len(self.kinds)):
-            tick()
+            self._tick()
             size = edge(
                 lambda n: self.claim(index, self.whole(solved, n), 1.0).margin,  # noqa: B023
                 min(solved.n, MOST_USERS),
@@ -266,12 +264,10 @@ class Sharing:
             n += max(n * int(step) // 10**5, int(step))
         return None
 
-    def _least_errors(
-        self, solved: Solved, n: int, factor: float, tick: Callable[[], None]
-    ) -> Shared:
+    def _least_errors(self, solved: Solved, n: int, factor: float) -> Shared:
         whole, factors, proofs = self.whole(solved, n), [], []
         for index, kind in enumerate(self.kinds):
-            tick()
+            self._tick()
             error = kind.question.error or 0
             least, blind = LEAST_ERROR * kind.question.unit * 1e-6, kind.question.no_data_error
             own = edge(
@@ -291,17 +287,15 @@ class Sharing:
         return Shared(n, max(factors), whole, self.betas, proofs)
 
 
-def _kind(question: Question, found: Comparison, copies: int) -> Kind:
+def _kind(question: Question, study: Comparison, copies: int) -> Kind:
     """Return the kind of a study, with a bound that takes any whole counts quickly."""
-    bound = found.upper.theorem
+    bound = rr_saddlepoint.BOUND if is_mean(question) else study.upper.theorem
     assert bound
-    bound = rr_saddlepoint.BOUND if isinstance(found.question.estimand, Mean) else bound
     bound = bound.anchor or bound
-    choice = found.solver.solve(bound).choice if bound.tune else NO_CHOICE
-    others = [each.theorem for each in found.ranked("upper") if each.mechanism == bound.mechanism]
+    choice = study.solver.solve(bound).choice if bound.tune else NO_CHOICE
+    others = [each.theorem for each in study.ranked("upper") if each.mechanism == bound.mechanism]
     plain = (b for b in others if b and b is not bound and not (b.tune or b.anchor))
-    is_mean = isinstance(question.estimand, Mean)
-    return Kind(question, copies, bound, choice, None if is_mean else next(plain, None))
+    return Kind(question, copies, bound, choice, None if is_mean(question) else next(plain, None))
 
 
 def _pools(channel: RotaChannel, eps: Array, means: int) -> Pools:
@@ -309,12 +303,12 @@ def _pools(channel: RotaChannel, eps: Array, means: int) -> Pools:
     rows = []
     for tier, level in enumerate(eps.tolist()):
         forms = channel.options(level, means)
-        told = forms.information()
-        best = int(np.argmax(told >= told.max() * (1 - 1e-9)))
+        information = forms.information()
+        best = int(np.argmax(information >= information.max() * (1 - 1e-9)))
         kept = [best]
         for size in (size for size in _SIZES[::-1] if size < forms.size[best]):
-            shorter = int(np.argmax(told * (forms.size == size)))
-            gain = told[shorter] / size - told[kept[-1]] / forms.size[kept[-1]]
+            shorter = int(np.argmax(information * (forms.size == size)))
+            gain = information[shorter] / size - information[kept[-1]] / forms.size[kept[-1]]
             kept += [shorter] if forms.size[shorter] == size and gain > 1e-6 else []
         rows += [(tier, *(column[place] for column in forms)) for place in kept]
     return Pools(*map(np.array, zip(*rows, strict=True)))
