@@ -7,7 +7,7 @@ from typing import Any
 from hetldp_bounds.commands.answering import answer_fields, for_a_survey, sizing_fields
 from hetldp_bounds.options.declaring import takes
 from hetldp_bounds.options.planning import BoundsOptions, PlanOptions
-from hetldp_bounds.planning import deployment, fieldwork
+from hetldp_bounds.planning import fieldwork
 from hetldp_bounds.planning.answers import Bounds, Plan
 from hetldp_bounds.planning.building import Setup
 from hetldp_bounds.planning.comparison import Comparison
@@ -80,7 +80,7 @@ def _study_fields(comparison: Comparison, show_all: bool) -> dict[str, Any]:
         **answer_fields(comparison, show_all),
         "minimax": minimax(comparison, biased),
         "with_minimax_estimator": biased,
-        "setup": Setup.of(best, deployment.deployed(comparison.solver, best)) if runs else None,
+        "setup": Setup.of(comparison.solver, best) if runs else None,
         "tiers": comparison.tiers(),
         "rota": rota(comparison),
         "mechanisms": comparison.mechanisms(),

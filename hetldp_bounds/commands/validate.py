@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from hetldp_bounds.checking.one_study import Proofs, with_claims
-from hetldp_bounds.commands.trust import trust
 from hetldp_bounds.core.errors import InputError, marked
 from hetldp_bounds.options.checking import WithClaims
 from hetldp_bounds.options.declaring import takes
@@ -15,12 +12,14 @@ from hetldp_bounds.options.trusting import Shuffling, TrustOptions
 from hetldp_bounds.planning.comparison import Comparison
 from hetldp_bounds.planning.power import detection_options
 from hetldp_bounds.planning.preparation import chance_asked, counted, prepare, question_options
+from hetldp_bounds.planning.trusting import Shuffler, prepare_trust, under_each_trust
 from hetldp_bounds.planning.unknowns import ERROR
+from hetldp_bounds.report import trust
 from hetldp_bounds.report.notes import assumptions
 from hetldp_bounds.validation import risks, scheduling, testing, trusted
 from hetldp_bounds.validation.machines import Machines
-from hetldp_bounds.validation.simulating import simulate
-from hetldp_bounds.validation.verdicts import Validation
+from hetldp_bounds.validation.simulating import Run
+from hetldp_bounds.validation.verdicts import PlanValidation, Validation
 
 _OF_THE_RUN = ("trials", "seed", "workers", "scheduler", "executor", "progress")
 
@@ -42,12 +41,12 @@ def validate(asked: ValidateOptions) -> Validation:
 
     Examples
     --------
-    >>> found = validate("0.5:600,2:400", bound="rr_upper", trials=2000)
-    >>> found.holds, found.checks[0].distribution, found.checks[0].verdict
+    >>> result = validate("0.5:600,2:400", bound="rr_upper", trials=2000)
+    >>> result.holds, result.checks[0].distribution, result.checks[0].verdict
     (True, 'mean 0', 'consistent')
     """
     machines = Machines(asked.workers, asked.executor, asked.scheduler)
-    running = asked.trials, asked.seed, machines, asked.progress
+    run = Run(asked.trials, asked.seed, machines, asked.progress)
     if asked.plan is not None:
         from hetldp_bounds.validation.plans import validate_plan  # It loads the estimators.
 
@@ -56,65 +55,51 @@ def validate(asked: ValidateOptions) -> Validation:
                 f"‹plan› says what to simulate, so {marked('eps' if name == 'users' else name)} "
                 "cannot"
             )
-        return validate_plan(asked.plan, *running)
+        return validate_plan(asked.plan, run)
     if asked.given(Shuffling):
-        return _validate_trust(asked, running)
+        return _validate_trust(asked, run)
     if test := asked.given(HypothesisOptions):
-        for name in asked.given(WithClaims):
-            raise InputError(
-                f"{marked(name)} is for an error, but {marked(next(iter(test)))} asks about a test"
-            )
-        options = detection_options(asked, f"{marked(next(iter(test)))} asks about a test")
-        comparison = testing.planned_test(asked.users, asked.n, options)
-        return testing.PowerValidation(
-            **simulate(
-                list(testing.planned_checks(comparison)),
-                comparison.question,
-                comparison.solver.privacy,
-                *running,
-            ),
-            skipped=(),
-            assumptions=assumptions(comparison.question),
-        )
+        return _validate_test(asked, run, f"{marked(next(iter(test)))} asks about a test")
 
     users, question, chosen = prepare(asked.users, asked.n, question_options(asked))
     scheduling.refuse_if_too_large(counted(users, n_is_given=asked.n is not None), question)
-    chance, progress = question.target.chance_unknown, asked.progress
-    unknown = chance_asked(question) or ERROR
+    unknown, progress = chance_asked(question) or ERROR, asked.progress
     solving = (lambda name, _: progress(f"solving {name}", 0.0)) if progress else None
     comparison = Comparison(users, question, with_claims(asked, question, chosen), unknown, solving)
-    findings = comparison.findings
-    about: dict[str, Any] = {
-        "skipped": tuple(finding for finding in findings.values() if not unknown.of(finding)),
-        "assumptions": assumptions(question),
-    }
-    if not chance:
-        planned = risks.planned_checks(comparison, [f for f in findings.values() if f.error])
-        run = simulate(planned, question, users, *running, verdict_on=risks.verdict_on)
-        return risks.RiskValidation(**run, **about)
+    findings, study = comparison.findings, (question, users, assumptions(question))
+    skipped = tuple(finding for finding in findings.values() if not unknown.of(finding))
+    if not question.target.chance_unknown:
+        planned = risks.planned_checks(comparison, [b for b in findings if findings[b].error])
+        return run.validation(risks.RiskValidation, planned, *study, skipped=skipped)
     proofs = Proofs(comparison, chosen)
     planned = scheduling.planned_checks(comparison, proofs.to_simulate)
-    return proofs.added_to(Validation(**simulate(planned, question, users, *running), **about))
+    return proofs.added_to(run.validation(Validation, planned, *study, skipped=skipped))
 
 
-def _validate_trust(asked: ValidateOptions, running: tuple[Any, ...]) -> Validation:
-    from hetldp_bounds.validation.plans import PlanValidation
+def _validate_test(asked: ValidateOptions, run: Run, why: str) -> Validation:
+    for name in asked.given(WithClaims):
+        raise InputError(f"{marked(name)} is for an error, but {why}")
+    comparison = testing.planned_test(asked.users, asked.n, detection_options(asked, why))
+    question, users = comparison.question, comparison.solver.privacy
+    planned = list(testing.planned_checks(comparison))
+    return run.validation(testing.PowerValidation, planned, question, users, assumptions(question))
 
+
+def _validate_trust(asked: ValidateOptions, run: Run) -> Validation:
     own = asked.given(TrustOptions)
     for name in sorted(asked.given(but=_OF_THE_RUN).keys() - own.keys()):
         raise InputError(f"{marked(name)} does not go with ‹delta›, which asks about trust")
-    answer, planned = trust(**own), list[scheduling.PlannedCheck]()
-    if not answer.question.target.chance_unknown:
+    users, question, unknown = prepare_trust(TrustOptions.of(own))
+    if not question.target.chance_unknown:
         raise InputError(f"with ‹delta›, validate checks a chance, which ‹loss={asked.loss}› lacks")
-    for model in ("shuffled", "central"):
-        finding = answer.models()[model]
-        if finding.comparison and finding.bound and finding.n and not finding.vacuous:
-            planned += trusted.planned_checks(model, finding, finding.comparison)
+    models = under_each_trust(users, question, unknown, Shuffler.of(asked, question))
+    planned = [
+        check
+        for model in ("shuffled", "central")
+        for check in trusted.planned_checks(model, models[model])
+    ]
     if not planned:
         raise InputError("there is nothing to simulate, as no users are needed or none are enough")
-    return PlanValidation(
-        **simulate(planned, answer.question, answer.users, *running),
-        plan="the accuracy behind a shuffler, and with a curator",
-        skipped=(),
-        assumptions=answer.assumptions,
-    )
+    plan = "the accuracy behind a shuffler, and with a curator"
+    assumed = trust.assumptions(question)
+    return run.validation(PlanValidation, planned, question, users, assumed, plan=plan)

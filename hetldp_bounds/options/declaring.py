@@ -120,6 +120,15 @@ class Options:
                 passed[name] = check(value, marked(name)) if check else value
         return passed
 
+    @classmethod
+    def of(cls: type[Declared], values: Mapping[str, Any]) -> Declared:
+        """Return these options, once they are checked and none that is required is missing."""
+        checked = cls.checked(values)
+        for name, each in cls.declared().items():
+            if about(each).required and name not in checked:
+                raise InputError(f"{marked(about(each).flag or name)} is missing")
+        return cls(**checked)
+
     def given(self, among: type[Options] | None = None, *, but: Collection[str] = ()) -> Any:
         """Return the options that differ from their defaults: all, or those `among` a class."""
         declared = self.declared()
@@ -148,11 +157,7 @@ def takes(
     def decorate(function: Callable[[Declared], Returned]) -> Callable[Parameters, Returned]:
         @functools.wraps(function)
         def call(*arguments: Any, **keywords: Any) -> Returned:
-            values = kind.checked(signature.bind(*arguments, **keywords).arguments)
-            for name, each in declared.items():
-                if about(each).required and name not in values:
-                    raise InputError(f"{marked(about(each).flag or name)} is missing")
-            return function(kind(**values))
+            return function(kind.of(signature.bind(*arguments, **keywords).arguments))
 
         returned = function.__annotations__["return"]
         call.__signature__ = signature.replace(return_annotation=returned)  # type: ignore[attr-defined]

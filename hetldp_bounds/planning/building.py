@@ -11,8 +11,10 @@ import numpy as np
 
 from hetldp_bounds.channels.base import Channel
 from hetldp_bounds.core.sample import Sample
+from hetldp_bounds.planning.deployment import deployed
 from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.question import Question
+from hetldp_bounds.planning.solver import Solver
 from hetldp_bounds.users.privacy import Privacy
 
 if TYPE_CHECKING:
@@ -28,10 +30,11 @@ class Setup:
     users: Privacy
 
     @classmethod
-    def of(cls, finding: Finding, users: Privacy) -> Setup:
+    def of(cls, solver: Solver, finding: Finding) -> Setup:
         """Return what an upper bound's `finding` is proved for."""
         assert finding.theorem
-        return cls(finding.channel, {**finding.theorem.options, **finding.settings.chosen()}, users)
+        settings = {**finding.theorem.options, **finding.settings.chosen()}
+        return cls(finding.channel, settings, deployed(solver, finding))
 
     def for_simulation(self, question: Question) -> Mechanism:
         """Return the mechanism for data in standard form, and for the tiers that a bound sees."""
@@ -50,14 +53,13 @@ class Setup:
 
     def _built(self, sample: Sample, question: Question, *, standard: bool) -> Mechanism:
         import hetldp_bounds.mechanisms as package  # A plan alone does not load it.
-        from hetldp_bounds.mechanisms import BY_NAME, MechanismError
 
         channel = self.channel
-        if (kind := channel.implementation or BY_NAME.get(channel.name)) is None:
-            raise MechanismError(f"{channel.name} has no implementation to run")
+        if (kind := channel.implementation or package.BY_NAME.get(channel.name)) is None:
+            raise package.MechanismError(f"{channel.name} has no implementation to run")
         kind = getattr(package, kind) if isinstance(kind, str) else kind
         options = channel.run_options(sample, self.settings)
         options |= question.estimand.data_options(standard=standard)
         for name in options.keys() - inspect.signature(kind).parameters.keys():
-            raise MechanismError(f"{channel.name} has no option {name}")
+            raise package.MechanismError(f"{channel.name} has no option {name}")
         return kind(sample.eps, counts=sample.counts, **options)

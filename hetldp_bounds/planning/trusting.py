@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +13,19 @@ from hetldp_bounds.channels import rr
 from hetldp_bounds.channels.base import Channel
 from hetldp_bounds.core import checks
 from hetldp_bounds.core.designs import Given
-from hetldp_bounds.core.limits import LEAST_EPS, MOST_ROWS
+from hetldp_bounds.core.errors import InputError, marked
+from hetldp_bounds.core.json_data import internal
+from hetldp_bounds.core.limits import LEAST_EPS, MOST_ROWS, MOST_USERS
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.words import rounded
-from hetldp_bounds.planning.comparison import Comparison
-from hetldp_bounds.planning.preparation import fitting
+from hetldp_bounds.options.trusting import Shuffling, TrustOptions
+from hetldp_bounds.planning import deployment
+from hetldp_bounds.planning.comparison import Comparison, upper_bounds
+from hetldp_bounds.planning.findings import Finding
+from hetldp_bounds.planning.given import check_free_to_choose
+from hetldp_bounds.planning.preparation import counted, fitting, prepare, question_options
 from hetldp_bounds.planning.question import Question
-from hetldp_bounds.planning.unknowns import Unknown
+from hetldp_bounds.planning.unknowns import USERS, Unknown
 from hetldp_bounds.statements.bound import Bound
 from hetldp_bounds.theorems.registry import bounds_for
 from hetldp_bounds.theorems.trust import shuffle_any, shuffle_rr
@@ -47,6 +54,26 @@ class ShuffledTier:
     status: str = "proved"
 
 
+@dataclass(frozen=True, kw_only=True)
+class TrustedFinding(Finding):
+    """What is sufficient under one kind of trust.
+
+    Attributes
+    ----------
+    tiers : tuple of ShuffledTier
+        Behind a shuffler, the local ε that each tier's clients run.
+    same_as : str or None
+        The model of less trust whose protocol this one runs, if no better one is proved.
+    """
+
+    tiers: tuple[ShuffledTier, ...] = ()
+    same_as: str | None = None
+    comparison: Comparison | None = internal(None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "comparison": None}
+
+
 @dataclass(frozen=True)
 class Shuffler:
     """A shuffler for each tier, its δ, and the share of each tier that is `honest`."""
@@ -55,6 +82,13 @@ class Shuffler:
     honest: float
     channel: Channel | None
 
+    @classmethod
+    def of(cls, asked: Shuffling, question: Question) -> Shuffler:
+        """For a mean, randomized response is the best mechanism and has the sharper bound."""
+        assert asked.delta is not None
+        is_a_mean = question.catalog_task == rr.CHANNEL.task and question.channel is None
+        return cls(asked.delta, asked.honest, rr.CHANNEL if is_a_mean else question.channel)
+
     @property
     def _theorem(self) -> ModuleType:
         return shuffle_rr if self.channel is rr.CHANNEL else shuffle_any
@@ -62,17 +96,17 @@ class Shuffler:
     def _hiding(self, count: int) -> int:
         return math.floor(checks.as_written(self.honest) * count)
 
-    def gains(self, users: Privacy, n: int) -> tuple[ShuffledTier, ...]:
-        """Return what each tier of n users gains, by rising ε, if they run as they do today."""
-        rows, tiers = users.binned(MOST_ROWS, up=False), []
-        for low, high, count in zip(
-            rows.eps.tolist(), rows.eps_to.tolist(), rows.counts_at(n).tolist(), strict=True
-        ):
-            if count and high >= LEAST_EPS:
+    def gains(self, users: Privacy, local: Finding) -> tuple[ShuffledTier, ...]:
+        """Return what each tier of a `local` study gains, by rising ε, if it runs as planned."""
+        if local.mechanism and local.channel is not self.channel:
+            return replace(self, channel=local.channel).gains(users, local)
+        gains = []
+        for tier in deployment.tiers(users.binned(MOST_ROWS, up=False), local.n):
+            if (count := tier.count) and (high := tier.eps_to) >= LEAST_EPS:
                 eps = self._theorem.eps_after(self._hiding(count), high, self.delta)
                 eps = min(float(rounded(eps, "upper")), high)
-                tiers.append(self._tier(eps, high, count, count, low, high))
-        return tuple(tiers[::-1])
+                gains.append(self._tier(eps, high, count, count, tier.eps, high))
+        return tuple(gains)
 
     def _tier(
         self, eps: float, local: float, count: int, fewest: int, *chosen: float
@@ -121,31 +155,85 @@ def _running(rows: Privacy, local: Array) -> tuple[Privacy, Array]:
     return Privacy(local[order], None, None, cumulative, local[order]), order
 
 
-def upper_bounds(
-    users: Privacy, question: Question, unknown: Unknown, *, shuffling: bool = False
-) -> Comparison:
-    """Return the upper bounds; or with `shuffling`, those that a shuffler can serve."""
-    uppers = [bound for bound in fitting(question, Given.EPS) if bound.side == "upper"]
+def prepare_trust(asked: TrustOptions) -> tuple[Privacy, Question, Unknown]:
+    """Check the arguments of `trust`, and return its users, its question and its unknown."""
+    options = question_options(asked)
+    for name in sorted(options.keys() & {"bound", "grade"}):
+        raise InputError(
+            f"{marked(name)} chooses among bounds, but trust takes the best of each kind"
+        )
+    if asked.n is not None and asked.error is not None:
+        raise InputError("‹n› and ‹error› are both given, but trust solves for one of them")
+    users, question, _ = prepare(asked.users, asked.n, options)
+    if (question.metrics or 1) > 1:
+        raise InputError(
+            "‹metrics› needs a rota, and a server that hands that out knows who sent which report, "
+            "which undoes the shuffle: ask about one metric"
+        )
+    check_free_to_choose(users, "trust")
+    if question.error is not None:
+        return users, question, USERS
+    counted(users, n_is_given=asked.n is not None)
+    return users, question, question.target.size_unknown
+
+
+def under_each_trust(
+    users: Privacy, question: Question, unknown: Unknown, shuffler: Shuffler
+) -> dict[str, TrustedFinding]:
+    """Return what is sufficient in each of the four models, by rising trust."""
+    local = _row(upper_bounds(users, question, unknown))
+    models = {"local": local, "shuffled": local}
+    if local.n != 0 and users.eps[0] >= LEAST_EPS:
+        comparison, n, tiers = _shuffled(users, question, unknown, shuffler, local.n or MOST_USERS)
+        own = _row(comparison)
+        # An exact miss chance does not make this the least n.
+        status = "proved" if own.status == "exact" else own.status
+        own = replace(own, n=own.n and n, status=status, tiers=tiers if own.mechanism else ())
+        models["shuffled"] = _or_less_trust(own, {"local": local}, unknown)
+    question = question.without_mechanism()
+    if bounds := bounds_for(question.catalog_task, question.loss, "curator"):
+        own = _row(Comparison(users, question, bounds, unknown))
+        models["central"] = _or_less_trust(own, {"local": local}, unknown)
+    else:
+        reason = "the curator's bound is for a mean or a proportion, with a chance β of a miss"
+        models["central"] = TrustedFinding(bound=None, side="upper", reason=reason)
+    direct = Privacy.from_shares({math.inf: 1})
+    direct = direct if unknown.is_count else direct.resized(users.n or 1)
+    own = _row(upper_bounds(direct, question, unknown))
+    return {**models, "no_privacy": _or_less_trust(own, models, unknown)}
+
+
+def _row(comparison: Comparison) -> TrustedFinding:
+    best = {each.name: getattr(comparison.upper, each.name) for each in fields(Finding)}
+    return TrustedFinding(**best, comparison=comparison)
+
+
+def _or_less_trust(
+    own: TrustedFinding, earlier: dict[str, TrustedFinding], unknown: Unknown
+) -> TrustedFinding:
+    """Return `own`, unless a model of less trust does better: more trust can run its protocol."""
+    for model, other in earlier.items():
+        value, best = unknown.of(other), unknown.of(own)
+        if value is not None and (best is None or value < best):
+            own = replace(other, same_as=other.same_as or model)
+    return own
+
+
+def _can_be_shuffled(bound: Bound, users: Privacy, question: Question) -> bool:
+    # A report's bits are counted without what a server could have drawn for the client.
+    if question.max_bits and bound.channel and bound.channel.shared_randomness:
+        return False
     tiers = int(np.count_nonzero(users.eps))
-
-    def can_be_shuffled(bound: Bound) -> bool:
-        # A report's bits are counted without what a server could have drawn for the client.
-        if question.max_bits and bound.channel and bound.channel.shared_randomness:
-            return False
-        return (bound.tiers or tiers) >= tiers  # The clients must keep their own ε.
-
-    uppers = list(filter(can_be_shuffled, uppers)) if shuffling else uppers
-    return Comparison(users, question, uppers, unknown)
+    return (bound.tiers or tiers) >= tiers  # The clients must keep their own ε.
 
 
-def shuffled(
+def _shuffled(
     users: Privacy, question: Question, unknown: Unknown, shuffler: Shuffler, local_n: int
 ) -> tuple[Comparison, int, tuple[ShuffledTier, ...]]:
     """Return the best study behind a shuffler: its bounds, its users and its tiers.
 
     It has at most about `local_n` users; or, if the error is the unknown, just so many.
     """
-    # For a mean, randomized response is the best mechanism and has the sharper bound.
     if shuffler.channel is rr.CHANNEL:
         question = replace(question, mechanism=rr.CHANNEL.name, channel=rr.CHANNEL)
     few = np.count_nonzero(users.eps) <= MOST_ROWS
@@ -165,7 +253,9 @@ def shuffled(
 
     def proved(rows: Privacy, n: int) -> tuple[Comparison, int, tuple[ShuffledTier, ...]]:
         local = shuffler.local_eps(rows, n)
-        comparison = upper_bounds(at(rows, n, local), question, unknown, shuffling=True)
+        running, uppers = at(rows, n, local), fitting(question, Given.EPS, "upper")
+        uppers = [bound for bound in uppers if _can_be_shuffled(bound, running, question)]
+        comparison = Comparison(running, question, uppers, unknown)
         size = max(n, comparison.upper.n or 0)
         return comparison, size, shuffler.tiers(rows, local, size, n)
 
@@ -197,9 +287,3 @@ def shuffled(
     while (upper := best[0].upper).n and upper.n < best[1] and not upper.every_larger_n:
         best = proved(rows, upper.n)
     return best
-
-
-def curated(users: Privacy, question: Question, unknown: Unknown) -> Comparison | None:
-    """Return the curator's bound, if it is about this question."""
-    bounds = bounds_for(question.catalog_task, question.loss, "curator")
-    return Comparison(users, question.without_mechanism(), bounds, unknown) if bounds else None

@@ -12,28 +12,22 @@ of its x-axis, and `points`; one that shows an error takes `trials` (0 for no si
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from hetldp_bounds.core import checks, writing
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.options.declaring import takes
 from hetldp_bounds.options.plots import (
-    AxisData,
     AxisFigure,
-    CurveData,
     CurveFigure,
-    MapData,
+    Drawn,
     MapFigure,
-    PowerData,
     PowerFigure,
-    StudyData,
     StudyFigure,
     Styled,
-    TargetData,
     TargetFigure,
-    TrustData,
     TrustFigure,
-    VerdictData,
     VerdictFigure,
 )
 from hetldp_bounds.plots import saving
@@ -89,73 +83,77 @@ __all__ = [
 @takes(CurveFigure)
 def error_vs_n(asked: CurveFigure) -> Axes:
     """Draw the error against the number of users: the proved band, and simulation."""
-    return draw(error_vs_n_data(**asked.given(CurveData)), ax=asked.ax, style=asked.style)
+    return _drawn(error_vs_n_data, asked)
 
 
 @takes(TargetFigure)
 def n_vs_error(asked: TargetFigure) -> Axes:
     """Draw the users that are necessary and sufficient against the target error."""
-    return draw(n_vs_error_data(**asked.given(TargetData)), ax=asked.ax, style=asked.style)
+    return _drawn(n_vs_error_data, asked)
 
 
 @takes(AxisFigure)
 def n_vs_metrics(asked: AxisFigure) -> Axes:
     """Draw the users that each plan takes against the number of metrics."""
-    return draw(n_vs_metrics_data(**asked.given(AxisData)), ax=asked.ax, style=asked.style)
+    return _drawn(n_vs_metrics_data, asked)
 
 
 @takes(CurveFigure)
 def error_vs_beta(asked: CurveFigure) -> Axes:
     """Draw the error against the chance β of missing by that much."""
-    return draw(error_vs_beta_data(**asked.given(CurveData)), ax=asked.ax, style=asked.style)
+    return _drawn(error_vs_beta_data, asked)
 
 
 @takes(CurveFigure)
 def error_vs_eps(asked: CurveFigure) -> Axes:
     """Draw the error against a factor on every ε; for one tier, against ε."""
-    return draw(error_vs_eps_data(**asked.given(CurveData)), ax=asked.ax, style=asked.style)
+    return _drawn(error_vs_eps_data, asked)
 
 
 @takes(CurveFigure)
 def error_vs_dim(asked: CurveFigure) -> Axes:
     """Draw the error against the dimension, or the number of items."""
-    return draw(error_vs_dim_data(**asked.given(CurveData)), ax=asked.ax, style=asked.style)
+    return _drawn(error_vs_dim_data, asked)
 
 
 @takes(MapFigure)
 def mechanisms(asked: MapFigure) -> Axes:
     """Draw which mechanism needs the fewest users, over ε and d."""
-    return draw(mechanisms_data(**asked.given(MapData)), ax=asked.ax, style=asked.style)
+    return _drawn(mechanisms_data, asked)
 
 
 @takes(StudyFigure)
 def heterogeneity(asked: StudyFigure) -> Axes:
     """Draw the gain of weighting by ε over three simpler ways to treat the tiers."""
-    return draw(heterogeneity_data(**asked.given(StudyData)), ax=asked.ax, style=asked.style)
+    return _drawn(heterogeneity_data, asked)
 
 
 @takes(StudyFigure)
 def weights(asked: StudyFigure) -> Axes:
     """Draw each tier's share of the users beside its share of the estimate."""
-    return draw(weights_data(**asked.given(StudyData)), ax=asked.ax, style=asked.style)
+    return _drawn(weights_data, asked)
 
 
 @takes(PowerFigure)
 def power(asked: PowerFigure) -> Axes:
     """Draw a test's power against the number of users; or with no `alternative`, against that."""
-    return draw(power_data(**asked.given(PowerData)), ax=asked.ax, style=asked.style)
+    return _drawn(power_data, asked)
 
 
 @takes(TrustFigure)
 def trust(asked: TrustFigure) -> Axes:
     """Draw the users that suffice under each kind of trust, against the target error."""
-    return draw(trust_data(**asked.given(TrustData)), ax=asked.ax, style=asked.style)
+    return _drawn(trust_data, asked)
 
 
 @takes(VerdictFigure)
 def check(asked: VerdictFigure) -> Axes:
     """Draw a claim that `check` has tried against the proved band."""
-    return draw(check_data(**asked.given(VerdictData)), ax=asked.ax, style=asked.style)
+    return _drawn(check_data, asked)
+
+
+def _drawn(data: Callable[..., PlotData], asked: Drawn) -> Axes:
+    return draw(data(**asked.given(but=Drawn.declared())), ax=asked.ax, style=asked.style)
 
 
 def draw(data: PlotData, *, ax: Axes | None = None, style: str | None = None) -> Axes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -11,16 +12,14 @@ import numpy as np
 
 from hetldp_bounds.channels.registry import channels_for
 from hetldp_bounds.core import checks
-from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.limits import MOST_ROWS
 from hetldp_bounds.core.words import rounded
 from hetldp_bounds.options.declaring import takes
-from hetldp_bounds.options.plots import (
-    MapData,
-    StudyData,
-)
+from hetldp_bounds.options.plots import MapData, StudyData
 from hetldp_bounds.planning.comparison import Comparison
-from hetldp_bounds.planning.findings import Tier
+from hetldp_bounds.planning.findings import Finding, Tier
+from hetldp_bounds.planning.given import check_free_to_choose
 from hetldp_bounds.planning.preparation import fitting, prepare, question_options
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.unknowns import ERROR, USERS, Unknown
@@ -39,73 +38,61 @@ def mechanisms_data(asked: MapData) -> PlotData:
 
     For a vector or a histogram without `dim`, it does so at each d in `dims` too.
     """
-    span, dims = asked.span, asked.dims
-    points, progress = asked.points, asked.progress
-    users, options = asked.users, question_options(asked)
     layout.refuse("mechanisms", "which solves for n", n=asked.n)
     layout.refuse("mechanisms", "which compares them all", mechanism=asked.mechanism)
     dimension = layout.dimension(asked.task)
-    over_dim = dimension is not None and asked.dim is None
-    if not over_dim:
-        layout.refuse("mechanisms", "unless d is open: a vector or histogram, no ‹dim›", dims=dims)
-    privacy, question, bounds = prepare(users, None, {**options, "dim": 2} if over_dim else options)
-    _refuse_designs("mechanisms", privacy)
-    question = replace(question, error=question.error or layout.usual_target(question))
-    base, x_label, mark = layout.eps_axis(privacy)
-    ds: list[Any] = [question.dim]
-    if dimension and over_dim:
-        points = checks.whole(7 if points is None else points, "‹points›", 2, _MOST_CELLS)
-        span = (0.25, 16) if span is None else span
-        dims = (2, 2048) if dims is None else dims
-        ds = layout.grid(
-            dims, min(points, 6), (dimension.least_plotted, dimension.most), flag="‹dims›"
+    open_dim = dimension if asked.dim is None else None
+    if not open_dim:
+        why = "unless d is open: a vector or histogram, no ‹dim›"
+        layout.refuse("mechanisms", why, dims=asked.dims)
+    options = question_options(asked) | ({"dim": 2} if open_dim else {})
+    users, question, bounds = prepare(asked.users, None, options)
+    check_free_to_choose(users, "the plot mechanisms")
+    question, (base, x_label, mark) = layout.with_target(question), layout.eps_axis(users)
+    dims: list[Any] = [question.dim]
+    if open_dim:
+        points = checks.whole(
+            7 if asked.points is None else asked.points, "‹points›", 2, _MOST_CELLS
+        )
+        asked = replace(asked, points=points, span=(0.25, 16) if asked.span is None else asked.span)
+        ends = (2, 2048) if asked.dims is None else asked.dims
+        dims = layout.grid(
+            ends, min(points, 6), (open_dim.least_plotted, open_dim.most), flag="‹dims›"
         )
         bounds = [bound for bound in bounds if bound.side == "upper"]
-    span = layout.including((0.1, 10), mark) if span is None else span
-    xs = layout.through(
-        layout.grid(span, 13 if points is None else points, layout.EPS_LIMITS), mark
-    )
+    xs = layout.axis(asked, (0.1, 10), 13, layout.EPS_LIMITS, mark)
 
-    columns: dict[str, list[Point]] = {}
-    won, limits = [], []
-    for dim, x in layout.counting([(dim, x) for dim in ds for x in xs], progress):
-        found = Comparison(base.scaled(x), replace(question, dim=dim), bounds, USERS)
-        findings = {"lower": found.lower, "best": found.upper}
-        won.append(found.upper)
-        limits.append(found.lower)
+    places = [(x, dim) for dim in dims for x in xs]
+    columns: dict[str, list[Finding]] = defaultdict(list)
+    for x, dim in layout.counting(places, asked.progress):
+        comparison = Comparison(base.scaled(x), replace(question, dim=dim), bounds, USERS)
+        columns["lower"].append(comparison.lower)
+        columns["best"].append(comparison.upper)
         for name in channels_for(question.catalog_task):
-            if own := [f for f in found.findings.values() if f.mechanism == name]:
-                findings[name] = min(own, key=lambda f: (f.n is None, f.n))
-        for name, finding in findings.items():
-            columns.setdefault(name, []).append(layout.point(x, finding, USERS, dim))
+            if own := comparison.best_by(name):
+                columns[name].append(own)
     lower, best = columns.pop("lower"), columns.pop("best")
-    series = [layout.series(name, f"sufficient: {name}", "upper", p) for name, p in columns.items()]
+    series = [
+        layout.users_line(name, f"sufficient: {name}", places, own) for name, own in columns.items()
+    ]
     notes = [f"No number for {s.name}: {s.points[0].reason}." for s in series if set(s.y) == {None}]
-    series.append(layout.series("best", "sufficient: the best mechanism", "upper", best))
-    if not over_dim:
-        label = f"necessary: any {layout.covered(limits)}"
-        series.append(layout.series("lower", label, "lower", lower))
-        notes += _leaders(best)
-    about = layout.context(
-        question, privacy, layout.who(privacy, scaled=True), won, "dim" if over_dim else ""
-    )
+    series.append(layout.users_line("best", "sufficient: the best mechanism", places, best))
+    if not open_dim:
+        notes += _leaders(series[-1].points)
+        label = f"necessary: any {layout.covered(lower)}"
+        series.append(layout.users_line("lower", label, places, lower))
+    who = layout.who(users, scaled=True)
+    about = layout.context(question, users, who, best, "dim" if open_dim else "")
     return PlotData(
         kind="mechanisms",
         title="Which mechanism needs the fewest users?",
         x_label=x_label,
-        y_label="number of users, n",
+        y_label=layout.USERS_LABEL,
         series=tuple(series),
         x_mark=mark,
         notes=tuple(notes),
         **about,
     )
-
-
-def _refuse_designs(kind: str, users: Privacy) -> None:
-    for spec in filter(None, users.specs):
-        raise InputError(
-            f"the plot {kind} changes what the users run, but {quoted(spec)} fixes that: give its ε"
-        )
 
 
 def _leaders(best: Sequence[Point]) -> list[str]:
@@ -121,31 +108,32 @@ def _leaders(best: Sequence[Point]) -> list[str]:
 @takes(StudyData)
 def heterogeneity_data(asked: StudyData) -> PlotData:
     """Return what each way to treat the tiers takes: users for an `error`, or the error of `n`."""
-    progress = asked.progress
     layout.refuse(
         "heterogeneity", "which compares the weights", weights=asked.given().get("weights")
     )
     privacy, question, bounds, unknown = _one_study("heterogeneity", asked)
-    _refuse_designs("heterogeneity", privacy)
+    check_free_to_choose(privacy, "the plot heterogeneity")
     uppers = [bound for bound in bounds if bound.side == "upper"]
     won = []
 
-    def one(name: str, label: str, found: Comparison, side: str = "upper") -> Series:
-        won.append(found.upper)
-        point = layout.point(None, getattr(found, side), unknown, question.dim)
+    def one(name: str, label: str, comparison: Comparison, side: str = "upper") -> Series:
+        won.append(comparison.upper)
+        point = layout.point(None, getattr(comparison, side), unknown, question.dim)
         return layout.series(name, label, side, [point])
 
-    optimal = Comparison(privacy, question, bounds, unknown, progress)
+    optimal = Comparison(privacy, question, bounds, unknown, asked.progress)
     series, notes = [one("optimal", "Weight each user by their ε", optimal)], []
     if privacy.eps[-1] == 0:
         notes.append("Equal weights are left out, as users at ε = 0 give no answer to weight.")
     else:
         equally = replace(question, weights="population")
-        fit = bounds if question.bound else fitting(equally, privacy.given)
-        alike = Comparison(privacy, equally, [b for b in fit if b.side == "upper"], unknown)
+        fit = uppers if question.bound else fitting(equally, privacy.given, "upper")
+        alike = Comparison(privacy, equally, fit, unknown)
         series.append(one("population", "Ignore ε: weight every user alike", alike))
     for name, label, treated in _treatments(privacy):
-        series.append(one(name, label, Comparison(treated, question, uppers, unknown, progress)))
+        series.append(
+            one(name, label, Comparison(treated, question, uppers, unknown, asked.progress))
+        )
     about = layout.context(question, privacy, layout.who(privacy, counted=unknown is ERROR), won)
     least = "necessary" if unknown is USERS else "lower bound"
     least += f": any {layout.covered([optimal.lower])}"
@@ -164,8 +152,8 @@ def heterogeneity_data(asked: StudyData) -> PlotData:
 def _treatments(users: Privacy) -> Iterator[tuple[str, str, Privacy]]:
     """Yield the users as two simpler studies would have them. Those at ε = 0 stay there."""
     eps, cumulative = users.eps, users.cumulative
-    told = int(np.count_nonzero(eps))
-    if not told:
+    answering = int(np.count_nonzero(eps))
+    if not answering:
         return
 
     def silencing(kept: Any, ends: Any) -> Privacy:
@@ -173,14 +161,17 @@ def _treatments(users: Privacy) -> Iterator[tuple[str, str, Privacy]]:
             kept, ends = np.append(kept, 0.0), np.concatenate([ends, cumulative[-1:]])
         return Privacy(kept, users.n, None, ends, kept)
 
-    last, everyone = slice(told - 1, told), "everyone" if told == len(eps) else "all who answer"
-    label = f"Treat {everyone} as the strictest, ε = {eps[told - 1]:.4g}"
+    last, everyone = (
+        slice(answering - 1, answering),
+        "everyone" if answering == len(eps) else "all who answer",
+    )
+    label = f"Treat {everyone} as the strictest, ε = {eps[answering - 1]:.4g}"
     yield "strictest", label, silencing(eps[last], cumulative[last])
-    keep, dropped = told - 1, f"strictest, ε = {eps[told - 1]:.4g}"
-    if told > _MOST_BARS:
+    keep, dropped = answering - 1, f"strictest, ε = {eps[answering - 1]:.4g}"
+    if answering > _MOST_BARS:
         # Among many distinct ε, the strictest alone is too few users to matter.
-        keep = min(int(np.searchsorted(cumulative, cumulative[told - 1] // 2)) + 1, keep)
-        dropped = f"strictest {users.shares[keep:told].sum():.0%}, ε ≤ {eps[keep]:.4g}"
+        keep = min(int(np.searchsorted(cumulative, cumulative[answering - 1] // 2)) + 1, keep)
+        dropped = f"strictest {users.shares[keep:answering].sum():.0%}, ε ≤ {eps[keep]:.4g}"
     if keep:
         yield "drop", f"Drop the {dropped}", silencing(eps[:keep], cumulative[:keep])
 
@@ -188,10 +179,9 @@ def _treatments(users: Privacy) -> Iterator[tuple[str, str, Privacy]]:
 @takes(StudyData)
 def weights_data(asked: StudyData) -> PlotData:
     """Return each tier's share of the users, and of the best mechanism's estimate."""
-    progress = asked.progress
     privacy, question, bounds, unknown = _one_study("weights", asked)
-    found = Comparison(privacy, question, bounds, unknown, progress)
-    best, tiers = found.upper, found.tiers()
+    comparison = Comparison(privacy, question, bounds, unknown, asked.progress)
+    best, tiers = comparison.upper, comparison.tiers()
     if not tiers:
         tiers = Comparison(privacy.resized(privacy.n or 10**12), question, [], ERROR).tiers()
     groups, total = _merged(tiers), sum(tier.count for tier in tiers)
@@ -247,5 +237,4 @@ def _one_study(kind: str, asked: StudyData) -> tuple[Privacy, Question, list[Bou
     privacy, question, bounds = prepare(asked.users, n, question_options(asked))
     if question.error is None and (n or layout.own_size(privacy)):
         return privacy, question, bounds, ERROR
-    error = question.error or layout.usual_target(question)
-    return privacy, replace(question, error=error), bounds, USERS
+    return privacy, layout.with_target(question), bounds, USERS

@@ -87,10 +87,8 @@ def _band(
     ax: Axes, data: PlotData, xs: Any, low: Any, high: Any, status: str = "proved"
 ) -> tuple[Any, str]:
     band = ax.fill_between(xs, low, high, color=SKY, alpha=0.4, lw=0, gid="band", zorder=1.5)
-    return (
-        band,
-        f"the best possible lies in this band ({status})" if data.title else "best possible",
-    )
+    label = f"the best possible lies in this band ({status})" if data.title else "best possible"
+    return band, label
 
 
 def _values(numbers: Any) -> Any:

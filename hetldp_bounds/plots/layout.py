@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -12,10 +12,11 @@ from hetldp_bounds.core import checks
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.words import rounded
 from hetldp_bounds.options.declaring import Progress
+from hetldp_bounds.options.plots import Along
 from hetldp_bounds.planning.answers import echo
 from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.question import Question
-from hetldp_bounds.planning.unknowns import Unknown
+from hetldp_bounds.planning.unknowns import USERS, Unknown
 from hetldp_bounds.plots.records import Point, Series, weakest
 from hetldp_bounds.report.notes import assumptions
 from hetldp_bounds.statements.scope import ANY, SCOPES
@@ -24,7 +25,7 @@ from hetldp_bounds.tasks.registry import DEFAULT_TASK, TASKS
 from hetldp_bounds.users.privacy import Privacy
 
 MOST_POINTS = 1000
-SHOWN = "the error shown"
+SHOWN, USERS_LABEL = "the error shown", "number of users, n"
 EPS_LIMITS = (1e-30, 1e30)
 Item = TypeVar("Item")
 
@@ -56,23 +57,27 @@ def grid(span: Any, points: Any, limits: tuple[float, float], *, flag: str = "�
     return sorted(set(values))
 
 
-def covered(limits: Sequence[Finding]) -> str:
-    """Name the widest kind of protocol that every one of these lower bounds covers."""
-    names = {finding.covers for finding in limits}
-    return next((s for s in reversed(SCOPES.values()) if s.name in names), ANY).kind
+def axis(asked: Along, usual: Any, points: int, limits: tuple[float, float], mark: Any) -> Any:
+    """Return the x of each point: as they were `asked`, or so many over the `usual` span.
 
-
-def through(xs: list[Any], mark: Any) -> list[Any]:
-    """Move the nearest inner point of a grid to the caller's own value, if that lies within it."""
+    A usual span widens to hold the caller's own value, `mark`, and the nearest inner point moves to
+    that value.
+    """
+    if mark is not None:
+        reach = min(max(mark, limits[0]), limits[1])
+        usual = min(usual[0], reach), max(usual[1], reach)
+    span = usual if asked.span is None else asked.span
+    xs = grid(span, points if asked.points is None else asked.points, limits)
     if mark is None or len(xs) < 3 or mark in xs or not xs[0] < mark < xs[-1]:
         return xs
     nearest = min(xs[1:-1], key=lambda x: max(x / mark, mark / x))
     return [mark if x == nearest else x for x in xs]
 
 
-def including(span: tuple[float, float], mark: float | None) -> tuple[float, float]:
-    """Widen a default span so that it holds the caller's own value."""
-    return span if mark is None else (min(span[0], mark), max(span[1], mark))
+def covered(limits: Iterable[Finding]) -> str:
+    """Name the widest kind of protocol that every one of these lower bounds covers."""
+    names = {finding.covers for finding in limits}
+    return next((s for s in reversed(SCOPES.values()) if s.name in names), ANY).kind
 
 
 def own_size(users: Privacy) -> int | None:
@@ -85,11 +90,8 @@ def eps_axis(users: Privacy) -> tuple[Privacy, str, float | None]:
     if len(users.eps) > 1:
         return users, "factor on every user's ε", 1.0
     unit, own = np.ones(1), float(users.eps[0])
-    return (
-        replace(users, eps=unit, eps_to=unit),
-        "ε of every user",
-        own if 1e-6 <= own <= 1e3 else None,
-    )
+    mark = own if 1e-6 <= own <= 1e3 else None
+    return replace(users, eps=unit, eps_to=unit), "ε of every user", mark
 
 
 def dimension(task: str | None) -> Dimension | None:
@@ -100,6 +102,11 @@ def dimension(task: str | None) -> Dimension | None:
 def usual_target(question: Question) -> float:
     """Return the error to plan for when none is given: a fiftieth of that of ignoring the data."""
     return max(float(f"{(question.no_data_error or 0.5) / 50:.3g}"), 1e-11 * question.unit)
+
+
+def with_target(question: Question) -> Question:
+    """Return the question with its own error, or else with the usual target."""
+    return replace(question, error=question.error or usual_target(question))
 
 
 def counting(items: Sequence[Item], progress: Progress | None) -> Iterator[Item]:
@@ -125,11 +132,18 @@ def point(x: Any, finding: Finding, unknown: Unknown, dim: int | None) -> Point:
     )
 
 
-def series(name: str, label: str, side: str | None, points: Sequence[Point]) -> Series:
+def series(
+    name: str, label: str, side: str | None, points: Sequence[Point], plain_label: str | None = None
+) -> Series:
     """Return a series whose label ends in its status: the weakest among its points."""
-    statuses = {p.status for p in points if p.y is not None} or {points[0].status}
-    status = weakest(statuses)
-    return Series(name, f"{label} ({status})", side, status, tuple(points))
+    status = weakest({p.status for p in points if p.y is not None} or {points[0].status})
+    return Series(name, f"{label} ({status})", side, status, tuple(points), plain_label)
+
+
+def users_line(name: str, label: str, places: Sequence[Any], findings: Sequence[Finding]) -> Series:
+    """Return the users that these findings give, one for each (x, d) of `places`."""
+    points = [point(x, f, USERS, dim) for (x, dim), f in zip(places, findings, strict=True)]
+    return series(name, label, findings[0].side, points)
 
 
 def error_label(question: Question) -> str:
@@ -169,11 +183,7 @@ def context(
     for finding in (finding for finding in best if finding.mechanism):
         assumed |= dict.fromkeys(finding.settings.assumptions(with_values=False))
     asked = {**echo(question, users), "subject": subject, **({swept: None} if swept else {})}
-    return {
-        "subtitle": text,
-        "question": asked,
-        "assumptions": tuple(assumed),
-    }
+    return {"subtitle": text, "question": asked, "assumptions": tuple(assumed)}
 
 
 def who(users: Privacy, *, counted: bool = False, scaled: bool = False) -> str:

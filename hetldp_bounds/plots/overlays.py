@@ -26,13 +26,8 @@ _SIGNS = {
 def claimed_lines(asked: Overlaid, question: Question) -> list[tuple[Bound, str, str | None]]:
     """Return each claim as a bound, with its label and its side."""
     claims = read_claims(asked.claim)
-    labels = (
-        asked.label
-        if asked.label is not None
-        else asked.claim
-        if isinstance(asked.claim, Mapping)
-        else []
-    )
+    keys = asked.claim if isinstance(asked.claim, Mapping) else []
+    labels = keys if asked.label is None else asked.label
     labels = [labels] if isinstance(labels, str) else labels
     if not (isinstance(labels, list | tuple | Mapping) and all(isinstance(x, str) for x in labels)):
         raise InputError(f"‹label› is {quoted(labels)}, but it must be text, or a list of texts")

@@ -12,9 +12,7 @@ from hetldp_bounds.core.limits import MOST_USERS
 from hetldp_bounds.core.words import rounded
 from hetldp_bounds.options.declaring import takes
 from hetldp_bounds.options.planning import DetectionOptions
-from hetldp_bounds.options.plots import (
-    PowerData,
-)
+from hetldp_bounds.options.plots import PowerData
 from hetldp_bounds.planning.answers import echo
 from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.power import compare, prepare_power
@@ -43,10 +41,8 @@ def power_data(asked: PowerData) -> PlotData:
     n, span, progress = asked.n, asked.span, asked.progress
     points = _POINTS if asked.points is None else asked.points
     points = checks.whole(points, "‹points›", 2, layout.MOST_POINTS)
-    options, along_n = (
-        DetectionOptions(**asked.given(DetectionOptions)),
-        asked.alternative is not None,
-    )
+    options = DetectionOptions(**asked.given(DetectionOptions))
+    along_n = asked.alternative is not None
     population = None if asked.users is None else as_privacy(asked.users)
     privacy, question, unknown = prepare_power(population, None if along_n else n, options)
     planned, test = compare(privacy, question, unknown), question.detection
@@ -62,13 +58,12 @@ def power_data(asked: PowerData) -> PlotData:
         at = replace(
             options, power=None, direction=None, alternative=asked.alternative if along_n else x
         )
-        found = compare(*prepare_power(population, x if along_n else n, at))
-        findings = [found.lower, found.upper, found.approximate]
+        comparison = compare(*prepare_power(population, x if along_n else n, at))
+        findings = [comparison.lower, comparison.upper, comparison.approximate]
         for column, each in zip(columns, findings, strict=True):
-            point = Point(
-                x=x, y=each.power, status=each.status, bound=each.bound, reason=each.reason
+            column.append(
+                Point(x=x, y=each.power, status=each.status, bound=each.bound, reason=each.reason)
             )
-            column.append(point)
 
     target, two = echo(question, privacy), test.groups == 2
     subtitle = f"Telling {hypotheses.contrast(test)}, by {hypotheses.kind_of_test(test)}."
@@ -76,10 +71,8 @@ def power_data(asked: PowerData) -> PlotData:
         title = "How does the power grow with more users?"
         x_label = f"number of users{' in both groups together' if two else ''}, n"
     else:
-        title, x_label = (
-            "Which values can be detected?",
-            "true value in the second group" if two else "true value",
-        )
+        title = "Which values can be detected?"
+        x_label = "true value in the second group" if two else "true value"
         sizes = test.group_sizes(privacy.n or 0)
         subtitle += f" There are {' + '.join(map(rounded, sizes))} users."
     return PlotData(

@@ -6,7 +6,7 @@ from hetldp_bounds.planning.answers import Bounds
 from hetldp_bounds.planning.unknowns import MISS_CHANCE
 from hetldp_bounds.report import study, tables
 from hetldp_bounds.report.blocks import Block
-from hetldp_bounds.report.users import describe
+from hetldp_bounds.report.questions import describe
 
 
 def blocks(answer: Bounds) -> list[Block]:

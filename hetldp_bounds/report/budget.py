@@ -12,7 +12,7 @@ from hetldp_bounds.planning.budgeting.layout import Layout
 from hetldp_bounds.planning.budgeting.records import Budget, MetricPlan
 from hetldp_bounds.report import remarks, tables
 from hetldp_bounds.report.blocks import Block, Table
-from hetldp_bounds.report.users import describe
+from hetldp_bounds.report.questions import describe
 
 _MOST_METRICS, _MOST_TIERS = 50, 12
 
@@ -54,7 +54,7 @@ def _remarks(budget: Budget) -> Iterator[str]:
             "A separate study for each metric, with equal shares of β, would take "
             f"{rounded(separate, 'upper')} (proved): {separate / high:.2f} times as many."
         )
-    yield from remarks.alternatives(budget, remarks.writer(budget))
+    yield from remarks.alternatives(budget, budget.unknown.written)
     if high and (idle := [metric.name for metric in budget.metrics if not metric.users]):
         more = f" and {len(idle) - 1:,} more" if len(idle) > 1 else ""
         yield f"Nobody reports {quoted(idle[0])}{more}: the middle of the range is near enough."

@@ -10,7 +10,7 @@ from hetldp_bounds.planning.targets.registry import TARGETS
 from hetldp_bounds.report import worked_example
 from hetldp_bounds.report.blocks import Block, Mathematics, Table
 from hetldp_bounds.report.notebook import as_html
-from hetldp_bounds.report.users import describe
+from hetldp_bounds.report.questions import describe
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.bound import CLAIMED, Bound
 from hetldp_bounds.statements.derivation import latex as to_latex

@@ -12,7 +12,7 @@ from hetldp_bounds.planning.comparison import Comparison
 from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.unknowns import ERROR
-from hetldp_bounds.report.users import in_bins
+from hetldp_bounds.report.questions import in_bins
 from hetldp_bounds.statements.bound import CLAIMED
 from hetldp_bounds.statements.scope import SCOPES
 

@@ -9,16 +9,13 @@ from hetldp_bounds.planning.answers import Plan
 from hetldp_bounds.report import fieldwork, remarks, study, tables
 from hetldp_bounds.report.blocks import Block
 from hetldp_bounds.report.plan_paragraph import questionnaire
-from hetldp_bounds.report.users import describe
+from hetldp_bounds.report.questions import describe, goal
 
 
 def blocks(plan: Plan) -> list[Block]:
-    question, target, counting = plan.question, plan.question.target, plan.unknown.is_count
+    counting = plan.unknown.is_count
     lead = "How many users does it take" if counting else "By what must every ε be multiplied"
-    asked = (
-        f"{lead} to estimate {question.subject()},\nso that {target.measure()} is below "
-        f"{question.error:.15g}{target.certainty()}?\n{describe(plan.users, proportions=counting)}"
-    )
+    asked = f"{lead} to {goal(plan.question)}?\n{describe(plan.users, proportions=counting)}"
     if plan.explanation:
         return [asked, plan.explanation]
     return [

@@ -19,8 +19,8 @@ from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.question import ask
 from hetldp_bounds.report.commands import command_line
 from hetldp_bounds.report.instructions import instructions
+from hetldp_bounds.report.questions import goal, in_bins
 from hetldp_bounds.report.remarks import vouched
-from hetldp_bounds.report.users import in_bins
 from hetldp_bounds.statements.bound import CLAIMED
 from hetldp_bounds.users.privacy import Privacy
 
@@ -35,8 +35,7 @@ def explanation(plan: Plan, comparison: Comparison, users: Privacy) -> str:
     runs_design = users.given is not Given.EPS or not channel or Given.YES_NO in channel.takes
     described = users if runs_design else replace(users, has_designs=False)
     sentences = [
-        f"We will estimate {question.subject()}, so that {question.target.measure()} is below "
-        f"{question.error:.15g}{question.target.certainty()}.",
+        f"We will {goal(question, ' ')}.",
         *protection(described, channel.title if channel else None, comparison),
         *questionnaire(plan),
     ]

@@ -11,7 +11,7 @@ from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.unknowns import POWER, USERS
 from hetldp_bounds.report import fieldwork, hypotheses, notes, remarks, tables
 from hetldp_bounds.report.blocks import Block, Table
-from hetldp_bounds.report.users import describe
+from hetldp_bounds.report.questions import describe
 
 
 def blocks(answer: Power) -> list[Block]:

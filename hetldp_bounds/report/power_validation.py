@@ -5,8 +5,8 @@ from __future__ import annotations
 from hetldp_bounds.core.words import rounded
 from hetldp_bounds.report.blocks import Block, Table
 from hetldp_bounds.report.hypotheses import contrast, kind_of_test
-from hetldp_bounds.report.users import describe
-from hetldp_bounds.report.validation import closing, summary
+from hetldp_bounds.report.questions import describe
+from hetldp_bounds.report.validation import closing, simulated_chance, summary
 from hetldp_bounds.validation.verdicts import Validation
 
 
@@ -20,7 +20,7 @@ def blocks(run: Validation) -> list[Block]:
             check.distribution or "",
             f"{words[check.side]} {rounded(check.beta, check.side)}",
             check.bound or "",
-            f"{rounded(check.miss_rate, digits=3)} ± {check.standard_error or 0:.1g}",
+            simulated_chance(check),
             check.verdict,
         ]
         for check in run.checks
@@ -29,7 +29,7 @@ def blocks(run: Validation) -> list[Block]:
         "Does simulation agree with the size and the power of "
         f"{kind_of_test(test)},\nwhich is to tell {contrast(test)} "
         f"with {' + '.join(map(rounded, sizes))} users?\n" + describe(run.users, proportions=True),
-        summary(run, run.checks).replace("Bounds:", "Checks:"),
+        summary(run, run.checks, "Checks"),
         Table(
             "Our test, in the alternative's direction (simulated, ± one standard error)",
             ["chance", "true values", ">proved", "bound", ">simulated", "verdict"],

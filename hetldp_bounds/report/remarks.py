@@ -12,14 +12,6 @@ from hetldp_bounds.planning.answers import Answer, Sizing
 from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.statements.bound import CLAIMED
 
-# Writes the number that a finding was solved for, rounded to its safe side.
-Writer = Callable[[Finding], str]
-
-
-def writer(answer: Answer) -> Writer:
-    """Return the usual writer: an upper bound is rounded up, and a lower one down."""
-    return lambda finding: rounded(answer.unknown.of(finding), finding.side)
-
 
 def vouched(finding: Finding, sentence: str) -> str:
     """Return a sentence that rests on `finding`, with a condition if that is only claimed."""
@@ -52,7 +44,7 @@ def gaps(answer: Sizing) -> Iterator[str]:
         yield f"{binds} Sufficient is {rounded(enough / own.n, 'upper')} times that."
 
 
-def alternatives(answer: Answer, write: Writer) -> Iterator[str]:
+def alternatives(answer: Answer, write: Callable[[Finding], str]) -> Iterator[str]:
     """Say what the other weights take, and what the best mechanism at the same ε would."""
     unknown, own = answer.unknown, answer.unknown.of(answer.best)
 

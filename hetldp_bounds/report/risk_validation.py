@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from hetldp_bounds.core.words import assumes, rounded
+from hetldp_bounds.core.words import rounded
 from hetldp_bounds.report import validation
 from hetldp_bounds.report.blocks import Block, Table
-from hetldp_bounds.report.users import describe
+from hetldp_bounds.report.questions import describe
 from hetldp_bounds.validation.risks import RiskCheck, RiskValidation
 
 _TITLES = {
-    "upper": "Upper bounds, each on its worst distribution (simulated, ± one standard error)",
+    "upper": validation.UPPER_TITLE,
     "lower": "Lower bounds, against our best mechanism on its worst distribution (simulated)",
 }
 
@@ -30,27 +30,16 @@ def blocks(run: RiskValidation) -> list[Block]:
     for side, title in _TITLES.items():
         if chosen := [check for check in worst if check.side == side]:
             shown.append(_table(title, chosen))
-    notes = [
-        *validation.reasons(worst, "Inconclusive"),
-        *validation.reasons(run.skipped, "Not checked"),
-        f"By the normal approximation, a run refutes a true bound with a chance of {run.level:g} "
-        "or less. Simulation never proves one.\nEvery distribution, with its trials and interval, "
-        "is in --json.",
-    ]
-    return [*shown, "\n".join(notes), assumes(run.assumptions)]
+    return [*shown, *validation.closing(run, worst, "By the normal approximation, a run")]
 
 
 def _table(title: str, checks: Sequence[RiskCheck]) -> Table:
-    def seen(check: RiskCheck) -> str:
-        spread = f" ± {check.standard_error:.1g}" if check.standard_error else ""
-        return rounded(check.rmse) + (" (exact)" if check.status == "exact" else spread)
-
     columns = {
         "bound": [check.bound or "" for check in checks],
         "distribution": [check.distribution or "" for check in checks],
         ">its error": [rounded(check.error, check.side) for check in checks],
         "status": [check.bound_status for check in checks],
-        ">error seen": [seen(check) for check in checks],
+        ">error seen": [validation.seen(check.rmse, check, 4) for check in checks],
         "verdict": [check.verdict for check in checks],
     }
     return Table.of_columns(title, columns)

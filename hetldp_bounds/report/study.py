@@ -16,7 +16,7 @@ _SHORT_REPORT = 1024
 
 def blocks(answer: Study, own: Iterable[str] = (), fieldwork: Sequence[Block] = ()) -> list[Block]:
     """Return the rest of the screen, given the answer's `own` remarks."""
-    others = [*minimax.sentences(answer), *remarks.alternatives(answer, remarks.writer(answer))]
+    others = [*minimax.sentences(answer), *remarks.alternatives(answer, answer.unknown.written)]
     shown = ["\n".join([*remarks.reasons(answer), *own, *others, *answer.notes]), *fieldwork]
     shown += _deploying(answer)
     if answer.show_all:

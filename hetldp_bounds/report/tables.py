@@ -38,7 +38,7 @@ def ends(title: str, unknown: Unknown, roles: Mapping[str, Finding], *, named: b
     findings = roles.values()
     columns = {
         "": list(map(role_text, roles)),
-        f">{unknown.heading}": [rounded(unknown.of(f), f.side) for f in findings],
+        f">{unknown.heading}": list(map(unknown.written, findings)),
         "status": [f.status if f.bound else "" for f in findings],
     }
     if named:
@@ -50,7 +50,7 @@ def ends(title: str, unknown: Unknown, roles: Mapping[str, Finding], *, named: b
 def every_bound(findings: Iterable[Finding], unknown: Unknown) -> Table:
     """Return what each bound says, by side and then by its number."""
     rows = [
-        [f.name or "", f.side, f.grade or "", rounded(unknown.of(f), f.side), status_text(f)]
+        [f.name or "", f.side, f.grade or "", unknown.written(f), status_text(f)]
         for f in sorted(findings, key=lambda f: (f.side, unknown.of(f) is None, unknown.of(f)))
     ]
     return Table("Every bound", ["bound", "side", "grade", f">{unknown.heading}", "status"], rows)

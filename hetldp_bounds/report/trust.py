@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from hetldp_bounds.core.words import assumes, eps_span, rounded
+from hetldp_bounds.planning.question import Question
 from hetldp_bounds.planning.trusting import ShuffledTier
 from hetldp_bounds.report.blocks import Block, Table
 from hetldp_bounds.report.notes import about_eps
+from hetldp_bounds.report.questions import describe, goal
 from hetldp_bounds.report.tables import excerpt
-from hetldp_bounds.report.users import describe
 
 if TYPE_CHECKING:
     from hetldp_bounds.commands.trust import Trust
@@ -28,14 +29,11 @@ def blocks(answer: Trust) -> list[Block]:
     question, target, unknown = answer.question, answer.question.target, answer.unknown
     asked = f"How small is {target.measure()} in {question.subject()}{target.certainty()}"
     if unknown.is_count:
-        asked = (
-            f"How many users does it take to estimate {question.subject()},\nso that "
-            f"{target.measure()} is below {question.error:.15g}{target.certainty()}"
-        )
+        asked = f"How many users does it take to {goal(question)}"
     findings = answer.models()
     columns = {
         "": [MODELS[model][0] for model in findings],
-        f">{unknown.heading}": [rounded(unknown.of(f), "upper") for f in findings.values()],
+        f">{unknown.heading}": list(map(unknown.written, findings.values())),
         "status": [f.status if f.bound else "" for f in findings.values()],
         "each user trusts": [MODELS[model][1] for model in findings],
     }
@@ -115,10 +113,10 @@ def notes(answer: Trust) -> Iterator[str]:
         )
 
 
-def assumptions(answer: Trust) -> tuple[str, ...]:
+def assumptions(question: Question) -> tuple[str, ...]:
     """Return what the numbers rest on."""
     return (
-        about_eps(answer.question),
+        about_eps(question),
         "the data are the worst possible, and so are those of the other users",
         "each user sends one report, which shows nothing of them but their tier",
         "the shuffler does not collude with the server",

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from hetldp_bounds.core.words import assumes, rounded
 from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.report.blocks import Block, Table
-from hetldp_bounds.report.users import describe
+from hetldp_bounds.report.questions import describe
 from hetldp_bounds.statements.bound import CLAIMED
 from hetldp_bounds.validation.verdicts import Check, Validation
 
 SEVERITY = ("consistent", "inconclusive", "refuted")
+UPPER_TITLE = "Upper bounds, each on its worst distribution (simulated, ± one standard error)"
+_LOWER_TITLE = "Lower bounds, against our best protocol on each hard family (simulated)"
+_LABELS = {"refuted": "Refuted by proof", "consistent": "Confirmed", "inconclusive": "Inconclusive"}
 
 
 def blocks(run: Validation) -> list[Block]:
@@ -20,7 +24,7 @@ def blocks(run: Validation) -> list[Block]:
     claim = f"{question.target.measure()} that holds{question.target.certainty()}"
     if question.error is not None:
         claim = f"the chance of an {question.estimand.loss_name} of {question.error:.15g} or more"
-    worst = _worst_of_each(run.checks)
+    worst = worst_of_each(run.checks, lambda check: check.bound)
     blocks: list[Block] = [
         f"Does simulation agree with each bound, for {question.subject()},\non {claim}?\n"
         + describe(run.users),
@@ -34,26 +38,22 @@ def blocks(run: Validation) -> list[Block]:
     return [*blocks, *closing(run, worst)]
 
 
-def closing(run: Validation, worst: Sequence[Check]) -> list[Block]:
-    labels = {
-        "refuted": "Refuted by proof",
-        "consistent": "Confirmed",
-        "inconclusive": "Inconclusive",
-    }
+def closing(run: Validation, worst: Sequence[Check], lead: str = "A run") -> list[Block]:
+    """Give the reasons for the verdicts, what a run can show, and the assumptions."""
     notes = []
-    for verdict, label in labels.items():
-        notes += reasons([check for check in worst if check.verdict == verdict], label)
-    notes += reasons(run.skipped, "Not checked")
-    if any(check.method == "tilted" for check in worst):
+    for verdict, label in _LABELS.items():
+        notes += _reasons([check for check in worst if check.verdict == verdict], label)
+    notes += _reasons(run.skipped, "Not checked")
+    if any(getattr(check, "method", None) == "tilted" for check in worst):
         notes.append("Rare misses were simulated by importance sampling.")
     notes.append(
-        f"A run refutes a true bound with a chance of {run.level:g} or less. Simulation "
+        f"{lead} refutes a true bound with a chance of {run.level:g} or less. Simulation "
         "never proves one.\nEvery distribution, with its trials and interval, is in --json."
     )
     return ["\n".join(notes), assumes(run.assumptions)]
 
 
-def summary(run: Validation, worst: Sequence[Check]) -> str:
+def summary(run: Validation, worst: Sequence[Check], noun: str = "Bounds") -> str:
     counts = Counter(check.verdict for check in worst)
     if not counts:
         return "No bound in use gives a number, so nothing was checked."
@@ -63,19 +63,28 @@ def summary(run: Validation, worst: Sequence[Check]) -> str:
     totals = ", ".join(f"{counts[name]} {name}" for name in SEVERITY if counts[name])
     stopped = "\nStopped early: these are the trials done so far." if run.interrupted else ""
     trials = f" Seed {run.seed}, up to {run.trials:,} trials." if run.trials else ""
-    return f"{head} Bounds: {totals}.{trials}{stopped}"
+    return f"{head} {noun}: {totals}.{trials}{stopped}"
 
 
-def _worst_of_each(checks: Sequence[Check]) -> list[Check]:
-    by_bound = defaultdict(list)
-    for check in checks:
-        by_bound[check.bound].append(check)
-    return [max(group, key=severity) for group in by_bound.values()]
+def worst_of_each(checks: Sequence[Check], key: Callable[[Check], Any]) -> list[Check]:
+    """Return, of the checks that share each `key`, the one that comes nearest to refuting."""
+
+    def severity(check: Check) -> tuple[float, ...]:
+        return SEVERITY.index(check.verdict), check.miss_rate or 0, check.quantile or 0
+
+    keys = dict.fromkeys(map(key, checks))
+    return [max((check for check in checks if key(check) == each), key=severity) for each in keys]
 
 
-def severity(check: Check) -> tuple[float, ...]:
-    """Return a key by which the check that comes nearest to refuting its claim is the largest."""
-    return SEVERITY.index(check.verdict), check.miss_rate or 0, check.quantile or 0
+def seen(value: float | None, check: Any, digits: int) -> str:
+    """Write what a check measured, with its standard error unless it is exact."""
+    spread = f" ± {check.standard_error:.1g}" if check.standard_error else ""
+    return rounded(value, digits=digits) + (" (exact)" if check.status == "exact" else spread)
+
+
+def simulated_chance(check: Check) -> str:
+    """Write a chance that was simulated, with its standard error even if that is 0."""
+    return f"{rounded(check.miss_rate, digits=3)} ± {check.standard_error or 0:.1g}"
 
 
 def _by_proof(checks: Sequence[Check]) -> Table:
@@ -89,29 +98,21 @@ def _by_proof(checks: Sequence[Check]) -> Table:
 
 def _table(checks: Sequence[Check], side: str, on_error: bool) -> Table:
     status = CLAIMED if any(check.bound_status == CLAIMED for check in checks) else "proved"
-    columns = ["bound", "distribution", f">{status} {'error' if on_error else 'chance'}"]
-    quantiles = side == "upper" and on_error
-    columns += ([">quantile", ">slack"] if quantiles else []) + [">miss rate", "verdict"]
-    rows = []
-    for check in checks:
-        rate = rounded(check.miss_rate, digits=3)
-        if check.status == "exact":
-            rate += " (exact)"
-        elif check.standard_error:
-            rate += f" ± {check.standard_error:.1g}"
-        claimed = rounded(check.error if on_error else check.beta, side)
-        measured = [rounded(check.quantile), rounded(check.slack, digits=3)] if quantiles else []
-        rows.append(
-            [check.bound or "", check.distribution or "", claimed, *measured, rate, check.verdict]
-        )
-    title = {
-        "upper": "Upper bounds, each on its worst distribution (simulated, ± one standard error)",
-        "lower": "Lower bounds, against our best protocol on each hard family (simulated)",
+    claimed = [rounded(check.error if on_error else check.beta, side) for check in checks]
+    columns = {
+        "bound": [check.bound or "" for check in checks],
+        "distribution": [check.distribution or "" for check in checks],
+        f">{status} {'error' if on_error else 'chance'}": claimed,
     }
-    return Table(title[side], columns, rows)
+    if side == "upper" and on_error:
+        columns[">quantile"] = [rounded(check.quantile) for check in checks]
+        columns[">slack"] = [rounded(check.slack, digits=3) for check in checks]
+    columns[">miss rate"] = [seen(check.miss_rate, check, 3) for check in checks]
+    columns["verdict"] = [check.verdict for check in checks]
+    return Table.of_columns(UPPER_TITLE if side == "upper" else _LOWER_TITLE, columns)
 
 
-def reasons(items: Sequence[Check | Finding], label: str) -> list[str]:
+def _reasons(items: Sequence[Check | Finding], label: str) -> list[str]:
     names = defaultdict(list)
     for item in items:
         if item.reason:

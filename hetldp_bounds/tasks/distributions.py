@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from hetldp_bounds.core.sample import Array
 
 
@@ -15,11 +17,16 @@ class TwoValued:
 
 
 @dataclass(frozen=True, eq=False)
-class EquallyLikely:
-    """Each row of `values`, which are vectors or the numbers of items, with the same chance."""
+class Discrete:
+    """Each row of `values`, which are vectors or the numbers of items, with its chance."""
 
     name: str
     values: Array
+    chances: Array
+
+    @classmethod
+    def uniform(cls, name: str, values: Array) -> Discrete:
+        return cls(name, values, np.full(len(values), 1 / len(values)))
 
 
 @dataclass(frozen=True)
@@ -29,13 +36,4 @@ class UniformOnSphere:
     dim: int
 
 
-@dataclass(frozen=True, eq=False)
-class SignMixture:
-    """A row of `means` is drawn with its chance, and then independent signs with those means."""
-
-    name: str
-    means: Array
-    chances: Array
-
-
-Distribution = TwoValued | EquallyLikely | UniformOnSphere | SignMixture
+Distribution = TwoValued | Discrete | UniformOnSphere

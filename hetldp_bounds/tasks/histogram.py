@@ -13,7 +13,7 @@ import numpy as np
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.tasks.base import Dimension, StandardForm, Task
-from hetldp_bounds.tasks.distributions import Distribution, EquallyLikely
+from hetldp_bounds.tasks.distributions import Discrete, Distribution
 
 # With one item there is nothing to estimate, so an axis starts at two.
 _DIMENSION = Dimension("items", "number of items, d", 2, 2**32)
@@ -69,7 +69,7 @@ class Histogram(Task):
         sizes = sorted({min(max(size, 1), self.dim) for size in (1, 2, int(1 / case.t), self.dim)})
         names = {self.dim: "uniform", 1: "one item"}
         return [
-            EquallyLikely(names.get(size, f"{size:,} equal items"), np.arange(size))
+            Discrete.uniform(names.get(size, f"{size:,} equal items"), np.arange(size))
             for size in sizes
         ]
 

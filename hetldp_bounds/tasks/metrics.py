@@ -13,7 +13,7 @@ from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.tasks.base import StandardForm, Task
-from hetldp_bounds.tasks.distributions import Distribution, SignMixture
+from hetldp_bounds.tasks.distributions import Discrete, Distribution
 from hetldp_bounds.tasks.mean import Mean
 
 MOST_METRICS = 10**7
@@ -75,16 +75,14 @@ class Metrics(Task):
         low, high = case.within
         mean, ones = min(max(0.0, low), high), np.ones(self.count)
         both = np.array([1 + mean, 1 - mean]) / 2
-        found = [
-            SignMixture("independent metrics", mean * ones[None], np.ones(1)),
-            SignMixture("equal metrics", np.array([ones, -ones]), both),
-        ]
         # Every other metric is as opposed to its neighbours as their common mean allows.
         opposed, rest = (-1.0) ** np.arange(self.count), np.sign(mean) * ones
         chances = np.array([(1 - abs(mean)) / 2] * 2 + [abs(mean)])
+        # A mechanism rounds each value at random, so a value stands for a sign of that mean.
         return [
-            *found,
-            SignMixture("opposed metrics", np.array([opposed, -opposed, rest]), chances),
+            Discrete.uniform("independent metrics", mean * ones[None]),
+            Discrete("equal metrics", np.array([ones, -ones]), both),
+            Discrete("opposed metrics", np.array([opposed, -opposed, rest]), chances),
         ]
 
     def data_options(self, *, standard: bool = False) -> dict[str, Any]:

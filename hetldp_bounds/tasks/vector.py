@@ -12,7 +12,7 @@ from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.tasks.base import Dimension, StandardForm, Task
-from hetldp_bounds.tasks.distributions import Distribution, EquallyLikely, UniformOnSphere
+from hetldp_bounds.tasks.distributions import Discrete, Distribution, UniformOnSphere
 from hetldp_bounds.tasks.mean import two_valued
 
 _DIMENSION = Dimension("dimensions", "dimension, d", 1, 10**7)
@@ -55,8 +55,8 @@ class Vector(Task):
             return two_valued(case)
         axis = np.eye(1, self.dim)
         return [
-            EquallyLikely("one point", axis),
-            EquallyLikely("two poles", np.vstack([axis, -axis])),
+            Discrete.uniform("one point", axis),
+            Discrete.uniform("two poles", np.vstack([axis, -axis])),
             UniformOnSphere(self.dim),
         ]
 

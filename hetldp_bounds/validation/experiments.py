@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.mechanisms import Mechanism, finite
+from hetldp_bounds.planning.targets.base import Target
 
 # What one call of `simulate` costs before it draws anything, in random numbers.
 CALL_COST = 20_000
-
-
-class HasLoss(Protocol):
-    """A task, or a target for one."""
-
-    def loss(self, differences: Array) -> Array: ...
 
 
 class Draws(NamedTuple):
@@ -58,15 +53,15 @@ class MechanismRun(Experiment):
     """A mechanism on one distribution of data, whose estimand has the value `truth`."""
 
     def __init__(
-        self, mechanism: Mechanism, data: finite.Distribution, name: str, task: HasLoss, truth: Any
+        self, mechanism: Mechanism, data: finite.Distribution, name: str, target: Target, truth: Any
     ) -> None:
         self.mechanism, self.distribution = mechanism.name, name
         self.cost = mechanism.cost(data)
-        self._run, self._data, self._task, self._truth = mechanism, data, task, truth
+        self._run, self._data, self._target, self._truth = mechanism, data, target, truth
 
     def draw(self, trials: int, rng: np.random.Generator) -> Draws:
         estimates = self._run.simulate(self._data, trials, rng=rng).reshape(trials, -1)
-        return Draws(self._task.loss(estimates - self._truth))
+        return Draws(self._target.loss(estimates - self._truth))
 
 
 class Directions:

@@ -38,7 +38,7 @@ class Pool(NamedTuple):
 
     executor: Executor | None
     width: int = 1
-    look: Callable[[], None] = lambda: None
+    look: Callable[[], object] = lambda: None
     retries: int = 0
 
     def result(self, future: Future[Value], send_again: Callable[[], Future[Value]]) -> Value:
@@ -172,17 +172,14 @@ def _on_cluster(client: Any, executor: Executor | None = None) -> Iterator[Pool]
             )
         return count
 
-    def look() -> None:
-        threads()
-
     while not (width := threads()):
         time.sleep(_BETWEEN_LOOKS / 10)
     try:
-        yield Pool(executor or client.get_executor(pure=False), width, look, retries=2)
+        yield Pool(executor or client.get_executor(pure=False), width, threads, retries=2)
     except MachinesLost:
         raise
     except Exception as error:
-        look()  # A scheduler that closes cancels every batch, and that is the cause to name.
+        threads()  # A scheduler that closes cancels every batch, and that is the cause to name.
         raise MachinesLost(
             f"the Dask cluster could not run a batch ({type(error).__name__}: {quoted(error)}); "
             "its scheduler and its workers each need this version of hetldp-bounds"

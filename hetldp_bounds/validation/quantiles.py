@@ -1,76 +1,81 @@
-"""The simulated quantile, or root mean square, of a mechanism's error, for a figure."""
+"""The simulated quantile, or root mean square, of the best mechanism's error, for a figure."""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from hetldp_bounds.core import checks
-from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.core.limits import MOST_SEED, MOST_TRIALS
+from hetldp_bounds.core.limits import MOST_TRIALS
 from hetldp_bounds.planning.comparison import Comparison
-from hetldp_bounds.statements.bound import Bound
-from hetldp_bounds.validation import risks, scheduling
+from hetldp_bounds.planning.question import Question
+from hetldp_bounds.validation import scheduling
 from hetldp_bounds.validation.machines import Machines
+from hetldp_bounds.validation.risks import Measured
 from hetldp_bounds.validation.running import run
 
-# The most work for one point of a plot, in random numbers.
-_MOST_FOR_A_QUANTILE = 4e8
+# Work, in random numbers: of one point by default, of a reserve for the points that need more, and
+# the most for one point.
+_WORK, _RESERVE, _MOST_WORK = 1.5e7, 1.5e8, 4e8
+# By default a point aims to see the most misses, and is left out if it cannot see the fewest.
+_MOST_MISSES, _FEWEST_MISSES = 1000, 8
 # The trials for a mean squared error: the fewest, and by default the most.
 _FEWEST_FOR_A_MEAN, _MOST_FOR_A_MEAN = 100, 20_000
 
 
-def simulated_quantile(
-    comparison: Comparison, bound: Bound, *, trials: int, seed: int
-) -> tuple[float, float, float] | None:
-    """Return the simulated (1 − β)-quantile of the error of an upper bound's mechanism.
+class Simulated(NamedTuple):
+    """An error `y` on the worst known distribution, in the data's units, with a 95% interval.
 
-    It is that of the worst known distribution, in the data's units, and is followed by the ends of
-    a 95% interval from order statistics. The result is None where the bound gives no number, where
-    the trials are too costly, and where they are too few (under 3.7/β) to close the interval.
+    The interval is from order statistics for a quantile, and else by the normal approximation.
     """
-    trials = checks.whole(trials, "‹trials›", 1, MOST_TRIALS)
-    seed = checks.whole(seed, "‹seed›", 0, MOST_SEED)
-    if bound.side != "upper":
-        raise InputError(f"{bound.name} is not an upper bound, so it has no mechanism to simulate")
-    finding, question = comparison.findings[bound], comparison.question
-    if not (finding.n and finding.scale and finding.error and finding.beta):
-        return None
-    if bound.mechanism is None:
-        return (question.no_data_error,) * 3
-    if finding.n > scheduling.MOST_USERS or (question.dim or 1) > scheduling.MOST_DIMENSIONS:
-        return None
-    simulations = scheduling.allot(
-        scheduling.planned_checks(comparison, [bound], tilt=False), trials
-    )
-    if not 0 < trials * sum(s.cost for s in simulations) <= _MOST_FOR_A_QUANTILE:
-        return None
-    if not run(simulations, seed, Machines()):
-        raise KeyboardInterrupt
-    beta = finding.beta
-    found = [(s.tally.quantile(beta), *s.tally.quantile_interval(beta)) for s in simulations]
-    quantile, low, high = (max(column) * question.unit for column in zip(*found, strict=True))
-    return (quantile, low, high) if high < math.inf else None
+
+    y: float
+    low: float
+    high: float
+    trials: int
 
 
-def simulated_rmse(
-    comparison: Comparison, *, trials: int | None, work: float, seed: int
-) -> tuple[float, float, float, int] | None:
-    """Return the best mechanism's worst root mean squared error, a 95% interval, and the trials.
+class Simulator:
+    """Simulates the points of one figure. `trials` is None for the default, and 0 for none."""
 
-    By default the trials are as many as that much `work` pays for. None means that too few would
-    fit for the interval, which is by the normal approximation.
-    """
-    best, question = comparison.upper, comparison.question
-    if (best.n or 0) > scheduling.MOST_USERS or (question.dim or 1) > scheduling.MOST_DIMENSIONS:
-        return None
-    planned = risks.planned_checks(comparison, [best])
-    if not (cost := sum(simulation.cost for simulation in scheduling.allot(planned, 1))):
-        return None
-    trials = trials or min(int(work / cost), _MOST_FOR_A_MEAN)
-    if trials < _FEWEST_FOR_A_MEAN or trials * cost > _MOST_FOR_A_QUANTILE:
-        return None
-    simulations = scheduling.allot(planned, trials)
-    if not run(simulations, seed, Machines()):
-        raise KeyboardInterrupt
-    worst = max(map(risks.Measured.of, simulations))
-    return worst.rmse * question.unit, *worst.limits(0.025, question.unit), trials
+    def __init__(self, trials: int | None) -> None:
+        self.trials = None if trials is None else checks.whole(trials, "‹trials›", 0, MOST_TRIALS)
+        self._reserve = _RESERVE
+
+    def error(self, comparison: Comparison, seed: int) -> Simulated | None:
+        """Return the error of the mechanism that attains the best upper bound.
+
+        It is None where there is none, where the trials are too costly, and where they are too few
+        (for a quantile, under 3.7/β) to close the interval.
+        """
+        best, question, unit = comparison.upper, comparison.question, comparison.question.unit
+        if not (best.theorem and best.n) or scheduling.is_too_large(best.n, question):
+            return None
+        planned = scheduling.planned_checks(comparison, [best.theorem], tilt=False)
+        if not (cost := sum(simulation.cost for simulation in scheduling.allot(planned, 1))):
+            return None
+        trials = self.trials or self._affordable(question, cost)
+        fewest = 1 if question.target.chance_unknown else _FEWEST_FOR_A_MEAN
+        if trials < fewest or trials * cost > _MOST_WORK:
+            return None
+        simulations = scheduling.allot(planned, trials)
+        if not run(simulations, seed, Machines()):
+            raise KeyboardInterrupt
+        if (beta := best.beta) is None:
+            worst = max(map(Measured.of, simulations))
+            return Simulated(worst.rmse * unit, *worst.limits(0.025, unit), trials)
+        each = [(s.tally.quantile(beta), *s.tally.quantile_interval(beta)) for s in simulations]
+        quantile, low, high = (max(column) * unit for column in zip(*each, strict=True))
+        return Simulated(quantile, low, high, trials) if high < math.inf else None
+
+    def _affordable(self, question: Question, cost: float) -> int:
+        """Return the default trials, each of which takes that much work; 0 if too few would fit."""
+        if not question.target.chance_unknown:
+            return min(int(_WORK / cost), _MOST_FOR_A_MEAN)
+        fewest = math.ceil(_FEWEST_MISSES / min(question.beta, 1 - question.beta))
+        if fewest <= _WORK / cost:
+            return max(fewest, int(min(_MOST_MISSES / question.beta, _WORK / cost)))
+        if fewest > self._reserve / cost:
+            return 0
+        self._reserve -= fewest * cost
+        return fewest

@@ -5,24 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 from scipy.special import ndtri
 
-from hetldp_bounds.mechanisms import MechanismError
-from hetldp_bounds.planning.building import Setup
 from hetldp_bounds.planning.comparison import Comparison
-from hetldp_bounds.planning.deployment import deployed
-from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.question import Question
+from hetldp_bounds.statements.bound import Bound
+from hetldp_bounds.validation import scheduling
 from hetldp_bounds.validation.running import Simulation
 from hetldp_bounds.validation.scheduling import PlannedCheck
 from hetldp_bounds.validation.verdicts import Validation
-from hetldp_bounds.validation.worst import worst_cases
 
 # A normal limit is trusted from this many trials on, if their errors took this many values.
 _FEWEST_TRIALS, _FEWEST_VALUES = 1000, 20
-_USUAL_TRIALS = 100_000
 # A tally knows each error to this relative precision.
 _BIN = 2.0**-11
 
@@ -85,41 +82,22 @@ class Measured(NamedTuple):
         return self.rmse * unit * math.exp(-reach), self.rmse * unit * math.exp(reach)
 
 
-def planned_checks(comparison: Comparison, findings: Sequence[Finding]) -> list[PlannedCheck]:
-    """Return the checks planned for these findings, each of which must give a number."""
-    runs: dict[str | None, list[PlannedCheck]] = {}
+def planned_checks(comparison: Comparison, bounds: Sequence[Bound]) -> list[PlannedCheck]:
+    """Return the checks planned for these bounds, each of which must give a number."""
+    on_worst_data = cache(lambda bound: scheduling.planned_checks(comparison, [bound]))
     planned: list[PlannedCheck] = []
-    for finding in findings:
-        upper = finding if finding.side == "upper" else comparison.upper
-        if upper.bound not in runs:
-            runs[upper.bound] = _on_worst_data(comparison, upper)
-        if finding.side == "upper":
-            planned += runs[upper.bound]
+    for bound in bounds:
+        if bound.side == "upper":
+            planned += on_worst_data(bound)
+        elif best := comparison.upper.theorem:
+            parts = tuple(part for check in on_worst_data(best) for part in check.parts)
+            planned.append(
+                PlannedCheck(comparison.findings[bound], parts, on_worst_data(best)[0].reason)
+            )
         else:
-            parts = tuple(part for each in runs[upper.bound] for part in each.parts)
-            planned.append(PlannedCheck(finding, parts, runs[upper.bound][0].reason))
+            reason = "no upper bound in use gives a mechanism to run"
+            planned.append(PlannedCheck(comparison.findings[bound], reason=reason))
     return planned
-
-
-def _on_worst_data(comparison: Comparison, finding: Finding) -> list[PlannedCheck]:
-    question = comparison.question
-    if finding.error is None:
-        return [PlannedCheck(finding, reason="no upper bound in use gives a mechanism to run")]
-    if finding.mechanism is None:
-        return [PlannedCheck(finding)]
-    return upper_checks(question, finding, Setup.of(finding, deployed(comparison.solver, finding)))
-
-
-def upper_checks(question: Question, finding: Finding, setup: Setup) -> list[PlannedCheck]:
-    """Return a check of an upper `finding` for each of the worst distributions."""
-    case = question.case(setup.users.sample, finding.error or 0, question.beta)
-    try:
-        mechanism = setup.for_simulation(question)
-        trials = list(worst_cases(mechanism, [case], question, tilt=False))
-    except MechanismError as error:
-        return [PlannedCheck(finding, reason=f"cannot be simulated: {error}")]
-    simulations = (Simulation(experiment, (case.t,), _USUAL_TRIALS) for experiment, _ in trials)
-    return [PlannedCheck(finding, ((simulation, 0),)) for simulation in simulations]
 
 
 def verdict_on(planned: PlannedCheck, question: Question, level: float) -> RiskCheck:
@@ -135,7 +113,7 @@ def verdict_on(planned: PlannedCheck, question: Question, level: float) -> RiskC
         reason=planned.reason,
     )
     for simulation in (each for each in simulations if not each.tally.trials):
-        return replace(check, reason=simulation.reason or "stopped before its first trial")
+        return replace(check, reason=simulation.reason)
     if planned.reason:
         return check
     if simulations:

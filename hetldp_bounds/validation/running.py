@@ -29,14 +29,14 @@ _AHEAD = 64
 class Simulation:
     """An experiment, the errors at which it counts misses, and how far it has come.
 
-    With 0 `trials` it is left out, and `reason` says why.
+    With 0 `trials` it is left out. If its tally stays empty, `reason` says why.
     """
 
     experiment: Experiment
     thresholds: tuple[float, ...]
     wanted: int = 0
     trials: int = 0
-    reason: str | None = None
+    reason: str = "stopped before its first trial"
     tally: Tally = field(init=False)
 
     def __post_init__(self) -> None:

@@ -12,7 +12,6 @@ from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.mechanisms import MechanismError
 from hetldp_bounds.planning.building import Setup
 from hetldp_bounds.planning.comparison import Comparison
-from hetldp_bounds.planning.deployment import deployed
 from hetldp_bounds.planning.findings import Finding
 from hetldp_bounds.planning.question import Question
 from hetldp_bounds.statements.bound import Bound
@@ -30,7 +29,7 @@ _DEFAULT_WORK, _MOST_A_TRIAL, _MOST_A_SIMULATION = 4e8, 1e9, 1e12
 # By default a simulation aims to see this many misses, in no more trials than these, unless that
 # would show fewer misses than the last.
 _MISSES, _USUAL_TRIALS, _FEW_MISSES = 5000, 200_000, 50
-_FEWEST_TRIALS = 10
+_FEWEST_TRIALS, _TRIALS_FOR_A_MEAN = 10, 100_000
 # For a hard family, users round their ε down to this many values: still a private protocol.
 _PROTOCOL_TIERS = 64
 
@@ -51,6 +50,11 @@ class PlannedCheck:
     question: Question | None = None
 
 
+def is_too_large(users: int, question: Question) -> bool:
+    """Return whether a study has more users or dimensions than can be simulated."""
+    return users > MOST_USERS or (question.dim or question.metrics or 1) > MOST_DIMENSIONS
+
+
 def refuse_if_too_large(users: int, question: Question) -> None:
     if users > MOST_USERS:
         raise InputError(
@@ -67,35 +71,36 @@ def planned_checks(
     comparison: Comparison, bounds: Sequence[Bound], *, tilt: bool = True
 ) -> list[PlannedCheck]:
     """Return the checks planned for these bounds, in their order. Each bound must give a number."""
-    found: dict[Bound, list[PlannedCheck]] = defaultdict(list)
-    groups: dict[tuple[Any, ...], list[Bound]] = defaultdict(list)
+    checks: dict[Bound, list[PlannedCheck]] = defaultdict(list)
+    # Bounds that are proved for the same study share its simulations.
+    alike: dict[tuple[Any, ...], tuple[Setup, list[Bound]]] = {}
     for bound in bounds:
         finding = comparison.findings[bound]
         if bound.side == "lower":
-            found[bound].append(_lower(comparison, bound))
+            checks[bound].append(_lower(comparison, bound))
         elif bound.mechanism is None:
-            found[bound].append(PlannedCheck(finding))
+            checks[bound].append(PlannedCheck(finding))
         else:
-            users = deployed(comparison.solver, finding)
-            options = repr({**bound.options, **finding.settings.chosen()})
-            groups[bound.channel, users, options].append(bound)
-    for (_, users, _), group in groups.items():
+            setup = Setup.of(comparison.solver, finding)
+            study = setup.channel, setup.users, repr(setup.settings)
+            alike.setdefault(study, (setup, []))[1].append(bound)
+    for setup, group in alike.values():
         findings = [comparison.findings[bound] for bound in group]
-        setup = Setup.of(findings[0], users)
         for index, planned in upper_checks(comparison.question, findings, setup, tilt=tilt):
-            found[group[index]].append(planned)
-    return [planned for bound in bounds for planned in found[bound]]
+            checks[group[index]].append(planned)
+    return [planned for bound in bounds for planned in checks[bound]]
 
 
 def upper_checks(
-    question: Question, findings: Sequence[Finding], setup: Setup, *, tilt: bool
+    question: Question, findings: Sequence[Finding], setup: Setup, *, tilt: bool = True
 ) -> Iterator[tuple[int, PlannedCheck]]:
     """Yield the checks of findings that share a `setup`, each with the index of its finding."""
-    sample = setup.users.sample_of(setup.users.n or 0)
-    cases = [question.case(sample, f.error or 0, f.beta or 0) for f in findings]
+    of_a_miss = question.target.chance_unknown is not None
+    sample = setup.users.sample
+    cases = [question.case(sample, f.error or 0, f.beta or question.beta) for f in findings]
     try:
         mechanism = setup.for_simulation(question)
-        experiments = list(worst_cases(mechanism, cases, question, tilt=tilt))
+        experiments = list(worst_cases(mechanism, cases, question, tilt=tilt and of_a_miss))
     except MechanismError as error:
         for index, finding in enumerate(findings):
             yield index, PlannedCheck(finding, reason=f"cannot be simulated: {error}")
@@ -103,7 +108,9 @@ def upper_checks(
     for experiment, indices in experiments:
         beta = min(cases[index].beta for index in indices)
         wanted = usual_trials(beta)
-        if not experiment.tilted and experiment.cost / beta < _DEFAULT_WORK:
+        if not of_a_miss:
+            wanted = _TRIALS_FOR_A_MEAN
+        elif not experiment.tilted and experiment.cost / beta < _DEFAULT_WORK:
             wanted = max(wanted, math.ceil(_FEW_MISSES / beta))
         simulation = Simulation(experiment, tuple(threshold(cases[i].t) for i in indices), wanted)
         for place, index in enumerate(indices):
@@ -122,7 +129,7 @@ def _lower(comparison: Comparison, bound: Bound) -> PlannedCheck:
         return PlannedCheck(finding, reason="its hard family is of no kind that validate knows")
     users = solver.privacy if bound.limits_a_design else solver.privacy.by_eps
     users = users.binned(_PROTOCOL_TIERS, up=False, dim=case.dim)
-    sample = users.sample_of(users.n or 0)
+    sample = users.sample
     try:
         experiments = best_protocol(family, sample, case.beta < RARE)
     except MechanismError as error:
@@ -145,7 +152,7 @@ def allot(planned: Sequence[PlannedCheck], trials: int | None) -> list[Simulatio
 
     By default they share a fixed amount of work, and what the cheap ones leave goes to the rest.
     """
-    simulations = list(dict.fromkeys(part for planned in planned for part, _ in planned.parts))
+    simulations = list(dict.fromkeys(part for check in planned for part, _ in check.parts))
     if trials is not None:
         for simulation in simulations:
             simulation.trials = trials if trials <= _most_trials(simulation) else 0

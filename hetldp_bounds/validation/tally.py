@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any
 
@@ -83,9 +84,9 @@ class Tally:
     def error_exceeded_by(self, mass: float, place: float = 0.5) -> float:
         """Return the least error with no more than this weight above it, at `place` in its bin."""
         passed = int(np.searchsorted(np.cumsum(self.masses[::-1]), mass, side="right"))
-        found = self.bins[max(len(self.bins) - 1 - passed, 0)]
-        bits = np.array((found << _DROPPED_BITS) + int(place * (2**_DROPPED_BITS - 1)))
-        return float(bits.view(float)) if found else 0.0
+        held = self.bins[max(len(self.bins) - 1 - passed, 0)]
+        bits = np.array((held << _DROPPED_BITS) + int(place * (2**_DROPPED_BITS - 1)))
+        return float(bits.view(float)) if held else 0.0
 
     def quantile(self, beta: float) -> float:
         """Return the (1 − β)-quantile of the error."""
@@ -130,8 +131,6 @@ def _merged(bins: Array, masses: Array) -> tuple[Array, Array]:
 
 def _binomial_quantile(trials: int, chance: float, level: float) -> int:
     """Return the least k at which the binomial distribution function reaches `level`."""
-    low, high = 0, trials
-    while low < high:
-        k = (low + high) // 2
-        low, high = (low, k) if 1 - at_least(k + 1, trials, chance) >= level else (k + 1, high)
-    return low
+    return bisect_left(
+        range(trials), level, key=lambda k: float(1 - at_least(k + 1, trials, chance))
+    )

@@ -68,10 +68,8 @@ class SimulatedTest(Experiment):
 
     def _rejects(self, outcome: Array) -> bool:
         rows = zip(self._studies, outcome, self._counts, strict=True)
-        groups, level = (
-            [Group(study, heads[counts > 0], self._own_means) for study, heads, counts in rows],
-            self._test.level,
-        )
+        groups = [Group(study, heads[counts > 0], self._own_means) for study, heads, counts in rows]
+        level = self._test.level
         quick = decide(self._test, groups, summing=False).p_value
         # Summing the p-value is slow, so in a large study it is left out far from the level.
         users = self._counts.sum()
@@ -134,14 +132,8 @@ def planned_checks(comparison: Comparison) -> Iterator[PlannedCheck]:
         name = " and ".join(
             "tiers that differ" if np.ndim(f) else f"{low + f * (high - low):.6g}" for f in truth
         )
-        return (
-            (
-                Simulation(
-                    SimulatedTest(case, truth, name, null_holds=null_holds), (0.5,), _TRIALS
-                ),
-                0,
-            ),
-        )
+        experiment = SimulatedTest(case, truth, name, null_holds=null_holds)
+        return ((Simulation(experiment, (0.5,), _TRIALS), 0),)
 
     baseline, alternative = case.frequencies.tolist()
     # Two groups must keep the level at every common value, and not just at the baseline.

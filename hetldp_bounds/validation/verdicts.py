@@ -127,7 +127,7 @@ def _measured(blank: Check, simulation: Simulation, index: int, unit: float, lev
     experiment, tally, trials = simulation.experiment, simulation.tally, simulation.tally.trials
     check = replace(blank, mechanism=experiment.mechanism, distribution=experiment.distribution)
     if not trials:
-        return replace(check, reason=simulation.reason or "stopped before its first trial")
+        return replace(check, reason=simulation.reason)
     cap = math.exp(experiment.log_cap(simulation.thresholds[index]))
     misses, mean = int(tally.misses[index]), float(tally.shares[index]) / trials
     low, high = clopper_pearson(misses, trials, level)
@@ -180,10 +180,9 @@ class Validation(Result):
     level: float
     interrupted: bool
     checks: tuple[Check, ...]
-    skipped: tuple[Finding, ...]
+    skipped: tuple[Finding, ...] = ()
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...] = ()
-    machines_lost: str | None = internal(None)
 
     screen = "validation"
 
@@ -196,9 +195,25 @@ class Validation(Result):
         if self.holds is False:
             return 1
         if self.interrupted:
-            return 2 if self.machines_lost else 130
+            return 2 if self.warnings else 130
         return 0 if self.holds or self.trials else 2
 
     def rows(self) -> list[dict[str, Any]]:
         """Return a row for each check."""
         return [dict(vars(check)) for check in self.checks]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class PlanValidation(Validation):
+    """Whether simulation agrees with a stored plan, or with the rows of `trust`.
+
+    For a budget, the `claim` of a check names its metric. Of like metrics, the first stands for
+    all.
+    """
+
+    plan: str
+
+    screen = "plan_validation"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "question": {"plan": self.plan}}

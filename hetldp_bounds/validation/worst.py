@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.mechanisms import Finite, Mechanism, RandomizedResponse, vector
 from hetldp_bounds.planning.question import Question
-from hetldp_bounds.tasks.distributions import EquallyLikely, SignMixture, TwoValued, UniformOnSphere
+from hetldp_bounds.tasks.distributions import Discrete, TwoValued, UniformOnSphere
 from hetldp_bounds.validation.experiments import Directions, Experiment, MechanismRun
 from hetldp_bounds.validation.tally import at_least, threshold
 from hetldp_bounds.validation.tilting import ScalarSums
 
-# Misses of a scalar mean that are rarer than this are found by tilting.
+# Misses of a scalar mean that are rarer than this are edges by tilting.
 RARE = 1e-3
 _MOST_TILTED_TIERS = 20_000
 # At d = 1 a cap mechanism is randomized response, whose sums stand in for more users than this.
@@ -32,15 +33,11 @@ def worst_cases(
     if means := [data.mean for data in distributions if isinstance(data, TwoValued)]:
         yield from _two_valued(mechanism, means, cases, question, tilt)
     for data in distributions:
-        if isinstance(data, EquallyLikely):
-            law = Finite(data.values, np.full(len(data.values), 1 / len(data.values)))
+        if isinstance(data, Discrete):
+            law = Finite(data.values, data.chances)
             # One number for each point is an item, and one row is a vector.
             truth = law.frequencies(cases[0].dim) if data.values.ndim == 1 else law.mean
             yield MechanismRun(mechanism, law, data.name, target, truth), range(len(cases))
-        elif isinstance(data, SignMixture):
-            # A mechanism rounds each value at random, so a value stands for a sign of that mean.
-            law = Finite(data.means, data.chances)
-            yield MechanismRun(mechanism, law, data.name, target, law.mean), range(len(cases))
         elif isinstance(data, UniformOnSphere):
             run = MechanismRun(mechanism, Directions(data.dim), "the sphere", target, 0.0)
             yield run, range(len(cases))
@@ -66,17 +63,15 @@ def _two_valued(
             weights=mechanism.weights,
             shrink=mechanism.shrink,
         )
-    middle = sum(question.range or (0, 0)) / 2
 
-    def trial(means: float | np.ndarray, indices: Sequence[int], label: str = "") -> Trial:
-        label = label or f"mean {middle + question.unit * means:.6g}"
+    def trial(means: Any, indices: Sequence[int], label: str = "") -> Trial:
         experiment: Experiment
         if tilt or isinstance(means, np.ndarray):
             claims = [(cases[i].t, cases[i].beta) for i in indices if tilt]
+            label = label or _named(means, question)
             experiment = ScalarSums(mechanism, np.broadcast_to(means, tiers), label, claims)
         else:
-            law = Finite([-1, 1], [(1 - means) / 2, (1 + means) / 2])
-            experiment = MechanismRun(mechanism, law, label, question.target, law.mean)
+            experiment = on_two_values(mechanism, means, question, label)
         experiment.mechanism = name
         return experiment, indices
 
@@ -95,6 +90,18 @@ def _two_valued(
                 yield trial(edge, [index], "worst breakpoint")
 
 
+def on_two_values(
+    mechanism: Mechanism, mean: float, question: Question, label: str = ""
+) -> Experiment:
+    """Return a mechanism's run on ±1 data with this mean."""
+    law = Finite([-1, 1], [(1 - mean) / 2, (1 + mean) / 2])
+    return MechanismRun(mechanism, law, label or _named(mean, question), question.target, law.mean)
+
+
+def _named(mean: float, question: Question) -> str:
+    return f"mean {sum(question.range or ()) / 2 + question.unit * mean:.6g}"
+
+
 def worst_breakpoint(users: int, case: Case) -> float | None:
     """Return the mean that misses most, of those exactly t from a value of one tier's estimate.
 
@@ -103,12 +110,12 @@ def worst_breakpoint(users: int, case: Case) -> float | None:
     coins, (low, high) = case.sample.coins, case.within
     eta, lean = coins.lift[0], coins.q[0] - coins.not_p[0]
     gap, centre = eta * case.t / 2, (1 + lean + eta * min(max(-lean / eta, low), high)) / 2
-    found, near = [], 1024 if users <= 10**6 else 4
+    edges, near = [], 1024 if users <= 10**6 else 4
     for side in (1, -1):
         counts = np.round(users * (centre + side * gap)) + np.arange(-near, near)
         counts = counts[(counts >= 0) & (counts <= users)]
-        found.append((2 * counts - users * (1 + lean)) / (users * eta) - side * case.t)
-    means = np.concatenate(found)
+        edges.append((2 * counts - users * (1 + lean)) / (users * eta) - side * case.t)
+    means = np.concatenate(edges)
     means = means[(means >= low) & (means <= high)]
     if not means.size:
         return None

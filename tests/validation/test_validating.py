@@ -12,7 +12,7 @@ import hetldp_bounds as hb
 from hetldp_bounds.planning.comparison import Comparison
 from hetldp_bounds.planning.preparation import prepare
 from hetldp_bounds.planning.unknowns import ERROR, USERS
-from hetldp_bounds.validation.quantiles import simulated_quantile
+from hetldp_bounds.validation.quantiles import Simulator
 from mechanisms import BY_NAME, Hemisphere
 
 MIX = "0.1:60%,0.5:30%,1:10%"
@@ -283,27 +283,26 @@ def test_bad_input(options, message):
 
 def compared(users, unknown=ERROR, **options):
     privacy, question, (bound,) = prepare(users, None, options)
-    return Comparison(privacy, question, [bound], unknown), bound
+    return Comparison(privacy, question, [bound], unknown)
 
 
 def test_simulated_quantile_covers_the_true_one():
     posed = compared("1:100000000", range=(0, 10), bound="rr_upper")
     truth = 5 * norm.isf(0.025) / math.tanh(0.5) / 1e4
-    found = [simulated_quantile(*posed, trials=2000, seed=seed) for seed in range(60)]
-    assert all(low < quantile < high < 1.15 * low for quantile, low, high in found)
-    assert sum(low < truth < high for _, low, high in found) >= 52
+    found = [Simulator(2000).error(posed, seed) for seed in range(60)]
+    assert all(low < quantile < high < 1.15 * low for quantile, low, high, _ in found)
+    assert sum(low < truth < high for _, low, high, _ in found) >= 52
 
 
 def test_simulated_quantile_of_a_plan_and_where_there_is_none():
     planned = compared("1", USERS, error=0.01, bound="rr_tilted")
-    assert simulated_quantile(*planned, trials=20_000, seed=0)[0] == pytest.approx(0.01, rel=0.03)
-    assert simulated_quantile(*planned, trials=20, seed=0) is None
+    assert Simulator(20_000).error(planned, 0).y == pytest.approx(0.01, rel=0.03)
+    assert Simulator(20).error(planned, 0) is None
     costly = compared("1:1000000", task="vector", dim=9, bound="duchi_upper")
-    assert simulated_quantile(*costly, trials=1000, seed=0) is None
-    assert simulated_quantile(*compared("0:5", bound="rr_upper"), trials=1000, seed=0) is None
-    assert simulated_quantile(*compared("1:5", bound="mean_blind"), trials=9, seed=0) == (1, 1, 1)
-    with pytest.raises(hb.InputError, match="not an upper bound"):
-        simulated_quantile(*compared("1:5", bound="le_cam_lower"), trials=1000, seed=0)
+    assert Simulator(1000).error(costly, 0) is None
+    assert Simulator(1000).error(compared("0:5", bound="rr_upper"), 0) is None
+    assert Simulator(1000).error(compared("1:5", bound="mean_blind"), 0) is None
+    assert Simulator(1000).error(compared("1:5", bound="le_cam_lower"), 0) is None
 
 
 @pytest.mark.parametrize("task", ["vector", "histogram"])

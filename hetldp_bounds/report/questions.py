@@ -1,9 +1,19 @@
-"""Who the users are, in words."""
+"""A question said back: its goal, and who the users are."""
 
 from __future__ import annotations
 
 from hetldp_bounds.core.words import counted
+from hetldp_bounds.planning.question import Question
 from hetldp_bounds.users.privacy import Privacy
+
+
+def goal(question: Question, gap: str = "\n") -> str:
+    """Say what is to be estimated and how well, with this `gap` between the two."""
+    target = question.target
+    return (
+        f"estimate {question.subject()},{gap}so that {target.measure()} is below "
+        f"{question.error:.15g}{target.certainty()}"
+    )
 
 
 def describe(users: Privacy, *, proportions: bool = False) -> str:
