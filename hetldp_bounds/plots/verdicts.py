@@ -38,13 +38,7 @@ def check_data(asked: VerdictData) -> PlotData:
     witness, question = verdict.counterexample or verdict.tightest, verdict.question
     if witness is None:
         raise InputError("no point limits this claim, so there is none to draw it through")
-    values = {
-        "n": witness.n,
-        "weights": question.weights,
-        "beta": witness.beta,
-        "d": witness.dim,
-        "eps": witness.eps.split(":")[0],
-    }
+    values = {"n": witness.n, "beta": witness.beta, "d": witness.dim}
     movable = [name for name in _CURVES if len(set(verdict.region.get(name, ()))) == 2]
     movable = [name for name in movable if name != "eps" or "," not in witness.eps]
     along = asked.along or next((name for name in (verdict.axis, *movable) if name in movable), "n")
@@ -53,7 +47,7 @@ def check_data(asked: VerdictData) -> PlotData:
             f"‹along› is {along}, but this claim can be drawn along "
             f"{', '.join(movable) or 'nothing'}"
         )
-    here: Any = float(values[along]) if along == "eps" else values[along]  # type: ignore[arg-type]
+    here: Any = float(witness.eps.split(":")[0]) if along == "eps" else values[along]
     constant = verdict.constant
     options = {
         "task": question.task,
@@ -85,12 +79,10 @@ def check_data(asked: VerdictData) -> PlotData:
 
 
 def _span(verdict: Verdict, along: str, here: Any) -> tuple[Any, Any]:
-    """Return the region's ends; or, for a counterexample, those of its neighbourhood."""
-    low, high = verdict.region[along]
+    """Return the ends of the region, out to `here`; or of a counterexample's neighbourhood."""
+    low, high = min(verdict.region[along][0], here), max(verdict.region[along][1], here)
     if verdict.counterexample is None:
         return low, high
     if along == "beta":
-        return max(min(low, here), here**2 / 100), max(high, here)
-    return max(min(low, here), here // 100 if along != "eps" else here / 100), min(
-        max(high, here), here * 1000
-    )
+        return max(low, here**2 / 100), high
+    return max(low, here / 100 if along == "eps" else here // 100), min(high, here * 1000)

@@ -93,6 +93,15 @@ def test_check_draws_its_counterexample(run, tmp_path):
     assert file.read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
+def test_check_draws_out_to_the_point_that_leaves_c_unbounded():
+    verdict = hb.check("t <= c/sqrt(T)", given=["n == 1000000", "eps == 1"])
+    data, witness = hb.plots.check_data(verdict), verdict.tightest
+    assert verdict.constant.unbounded and witness.beta < verdict.region["beta"][0]
+    assert data["claim"].x[0] == data.x_mark == witness.beta
+    assert data["claim"].y[0] == pytest.approx(data["lower"].y[0], rel=1e-3)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
