@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 
 import hetldp_bounds as hb
 from hetldp_bounds.mechanisms import Curator, Finite
+from hetldp_bounds.planning.solver import Solver
+from hetldp_bounds.planning.trusting import Shuffler
 from hetldp_bounds.theorems.trust import counts, shuffle_any, shuffle_rr
 from tests.common import MIX, strict_json
 
@@ -230,3 +232,16 @@ def test_validate_simulates_both_rows():
     checked = hb.validate(MIX, **SHARE, trials=20_000)
     assert checked.holds and {check.claim for check in checked.checks} == {"shuffled", "central"}
     assert max(check.miss_rate for check in checked.checks if check.claim == "central") > 0.025
+
+
+def test_validate_refuses_a_loss_with_no_chance_before_it_solves(monkeypatch):
+    monkeypatch.setattr(Solver, "solve", lambda *_: pytest.fail("a bound was solved"))
+    with pytest.raises(hb.InputError, match="validate checks a chance"):
+        hb.validate("1", error=0.1, delta=1e-6, loss="rmse")
+
+
+def test_the_figure_has_the_commands_numbers_and_works_out_no_gains(monkeypatch):
+    answer = hb.trust("1", error=0.1, delta=1e-6)
+    monkeypatch.setattr(Shuffler, "gains", lambda *_: pytest.fail("the gains were worked out"))
+    data = hb.plots.trust_data("1", delta=1e-6, span=(0.1, 0.2), points=2)
+    assert [line.y[0] for line in data.series] == [row.n for row in answer.models().values()]
