@@ -52,9 +52,9 @@ class OptimalLocalHashing(ItemChannel):
         return (_prime(dim) ** 2 * int(self.buckets(eps).max()) - 1).bit_length()
 
     def clients(self, sample: Sample, settings: Any, dim: int, unit: float) -> Clients:
-        found = super().clients(sample, settings, dim, unit)
-        return found._replace(
-            settings={"buckets": self.buckets(sample.eps).astype(int), **found.settings}
+        usual = super().clients(sample, settings, dim, unit)
+        return usual._replace(
+            settings={"buckets": self.buckets(sample.eps).astype(int), **usual.settings}
         )
 
 

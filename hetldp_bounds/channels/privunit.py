@@ -33,8 +33,8 @@ class PrivUnit(CapChannel):
     def cap(self, eps: Array, dim: int) -> Cap:
         # At an infinite ε the cap is one point: the user's own direction.
         direct, exact = np.isinf(eps) & (dim > 1), Cap(*np.array([1, 1, 1, 0, np.inf, 0]))
-        found = super().cap(eps, dim)
-        return Cap(*(np.where(direct, a, b) for a, b in zip(exact, found, strict=True)))
+        usual = super().cap(eps, dim)
+        return Cap(*(np.where(direct, a, b) for a, b in zip(exact, usual, strict=True)))
 
 
 CHANNEL = PrivUnit()

@@ -117,8 +117,10 @@ class RotaChannel(Channel):
 
         def best(eps: float) -> list[Any]:
             forms = self.options(eps, most)
-            told = forms.information(mean)
-            return [column[np.argmax(told >= told.max() * (1 - 1e-9))] for column in forms]
+            information = forms.information(mean)
+            return [
+                column[np.argmax(information >= information.max() * (1 - 1e-9))] for column in forms
+            ]
 
         def search() -> Forms:
             return Forms(*map(np.array, zip(*map(best, case.sample.eps.tolist()), strict=True)))

@@ -34,11 +34,11 @@ class RandomizedResponse(Channel):
         options = super().run_options(sample, settings)
         if options.pop("rule_for", None):
             assert sample.counts is not None
-            told, points = sample.eps > 0, np.zeros(len(sample.eps), np.int64)
-            designs = sample.designs and sample.designs[told]
-            coins = self.coins(sample.eps[told], 1, None, designs)
-            rule = ResponseSettings(**settings).rule(coins, sample.counts[told])
-            points[told] = rule.points
+            answering, points = sample.eps > 0, np.zeros(len(sample.eps), np.int64)
+            designs = sample.designs and sample.designs[answering]
+            coins = self.coins(sample.eps[answering], 1, None, designs)
+            rule = ResponseSettings(**settings).rule(coins, sample.counts[answering])
+            points[answering] = rule.points
             options["steps"] = points, rule.thresholds, rule.answers
         return options
 

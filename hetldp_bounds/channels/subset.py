@@ -75,12 +75,12 @@ class SubsetSelection(ItemChannel):
 
     def _distinct(self, case: Case, balances: Iterable[float]) -> list[float]:
         """Return the balances that give these users different sizes, and that fit in the bits."""
-        eps, found = case.sample.eps, dict[bytes, float]()
+        eps, by_sizes = case.sample.eps, dict[bytes, float]()
         for balance in balances:
             settings = SubsetSettings(balance=balance)
             if self.bits(eps, case.dim, settings) <= (case.max_bits or math.inf):
-                found.setdefault(self.size(eps, case.dim, settings).tobytes(), balance)
-        return list(found.values())
+                by_sizes.setdefault(self.size(eps, case.dim, settings).tobytes(), balance)
+        return list(by_sizes.values())
 
     def candidates(self, case: Case) -> list[Settings]:
         rules = [settings.weights for settings in super().candidates(case)]
@@ -95,9 +95,9 @@ class SubsetSelection(ItemChannel):
         return [replace(settings, balance=x) for x in nearest if 1e-3 < x < 1e6]
 
     def clients(self, sample: Sample, settings: Any, dim: int, unit: float) -> Clients:
-        found = super().clients(sample, settings, dim, unit)
+        usual = super().clients(sample, settings, dim, unit)
         size = self.size(sample.eps, dim, settings).astype(int)
-        return found._replace(settings={"k": size, **found.settings})
+        return usual._replace(settings={"k": size, **usual.settings})
 
 
 CHANNEL = SubsetSelection()

@@ -8,6 +8,8 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
+
 from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.errors import InputError
@@ -58,8 +60,8 @@ class Task(ABC):
         As `--task` takes it.
     catalog_task : str
         The task whose bounds answer this one, as those for a mean answer a proportion.
-    loss_name : str
-        The distance in which an error is measured.
+    norm, loss_name : float, str
+        The p of the distance ℓₚ in which an error is measured, and that distance in words.
     error_unit : str
         What an error is measured in, for the label of an axis.
     standard_form_text : str
@@ -77,6 +79,7 @@ class Task(ABC):
 
     name: ClassVar[str]
     catalog_task: ClassVar[str]
+    norm: ClassVar[float] = np.inf
     loss_name: ClassVar[str]
     error_unit: ClassVar[str] = "data units"
     standard_form_text: ClassVar[str]
@@ -115,9 +118,9 @@ class Task(ABC):
     def subject(self) -> str:
         """Say in words what is estimated."""
 
-    @abstractmethod
     def loss(self, differences: Array) -> Array:
         """Return the size of each row of estimates less their true values."""
+        return np.linalg.norm(differences, self.norm, axis=1)
 
     @abstractmethod
     def worst_distributions(self, case: Case) -> Sequence[Distribution]:

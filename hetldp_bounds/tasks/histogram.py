@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.core.sample import Array
 from hetldp_bounds.tasks.base import Dimension, StandardForm, Task
 from hetldp_bounds.tasks.distributions import Discrete, Distribution
 
@@ -60,9 +59,6 @@ class Histogram(Task):
 
     def subject(self) -> str:
         return f"the frequencies of {self.dim:,} items"
-
-    def loss(self, differences: Array) -> Array:
-        return np.abs(differences).max(axis=1)
 
     def worst_distributions(self, case: Case) -> Sequence[Distribution]:
         # A shifted estimate suffers most where many items have a frequency just over t.

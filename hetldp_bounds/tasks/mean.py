@@ -6,12 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.core.sample import Array
 from hetldp_bounds.tasks.base import StandardForm, Task
 from hetldp_bounds.tasks.distributions import Distribution, TwoValued
 
@@ -40,8 +37,8 @@ class Mean(Task):
         low, high = _USUAL_RANGE if values is None else checks.interval(values, "‹range›")
         least, most = (low, high) if window is None else checks.interval(window, "‹mean_within›")
         if least < low or most > high:
-            said = f"‹mean_within› is {least:g},{most:g}"
-            raise InputError(f"{said}, but it must lie in the range {low:g},{high:g}")
+            window_is = f"‹mean_within› is {least:g},{most:g}"
+            raise InputError(f"{window_is}, but it must lie in the range {low:g},{high:g}")
         return cls((low, high), (least, most))
 
     def standard_form(self) -> StandardForm:
@@ -56,9 +53,6 @@ class Mean(Task):
     def _known(self) -> str:
         narrowed = self.mean_within != self.range
         return f", known to lie in {_written(self.mean_within)}" if narrowed else ""
-
-    def loss(self, differences: Array) -> Array:
-        return np.abs(differences[:, 0])
 
     def worst_distributions(self, case: Case) -> Sequence[Distribution]:
         return two_valued(case)

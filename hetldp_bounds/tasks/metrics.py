@@ -11,7 +11,6 @@ import numpy as np
 from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.errors import InputError
-from hetldp_bounds.core.sample import Array
 from hetldp_bounds.tasks.base import StandardForm, Task
 from hetldp_bounds.tasks.distributions import Discrete, Distribution
 from hetldp_bounds.tasks.mean import Mean
@@ -67,9 +66,6 @@ class Metrics(Task):
 
     def subject(self) -> str:
         return f"{self.count:,} metrics, each {self.each.subject()}"
-
-    def loss(self, differences: Array) -> Array:
-        return np.abs(differences).max(axis=1)
 
     def worst_distributions(self, case: Case) -> Sequence[Distribution]:
         low, high = case.within

@@ -10,7 +10,6 @@ import numpy as np
 
 from hetldp_bounds.core import checks
 from hetldp_bounds.core.case import Case
-from hetldp_bounds.core.sample import Array
 from hetldp_bounds.tasks.base import Dimension, StandardForm, Task
 from hetldp_bounds.tasks.distributions import Discrete, Distribution, UniformOnSphere
 from hetldp_bounds.tasks.mean import two_valued
@@ -26,7 +25,7 @@ class Vector(Task):
     radius: float
 
     name = catalog_task = "vector"
-    loss_name = "ℓ₂ error"
+    norm, loss_name = 2, "ℓ₂ error"
     standard_form_text = "Data lie in a ball of radius r in d dimensions, and t is the ℓ₂ error."
     dimension = _DIMENSION
     examples = (
@@ -46,9 +45,6 @@ class Vector(Task):
 
     def subject(self) -> str:
         return f"the mean of {self.dim:,}-dimensional vectors of norm at most {self.radius:g}"
-
-    def loss(self, differences: Array) -> Array:
-        return np.linalg.norm(differences, axis=1)
 
     def worst_distributions(self, case: Case) -> Sequence[Distribution]:
         if self.dim == 1:
