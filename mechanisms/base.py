@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Array, MechanismError, Seed
-from .finite import Distribution, Finite
+from .finite import Finite
 from .simulation import Simulating
 
 # Picks the parameters of a block of users out of the per-tier arrays: one tier for all of them,
@@ -160,25 +160,6 @@ class Mechanism(Simulating, ABC):
                     checked[users], sized._asked(values[users], users), tier
                 )
             )
-
-    def simulate(
-        self, distribution: Distribution, trials: int, *, rng: Seed = None, route: str = "auto"
-    ) -> Array:
-        """Return the estimates of independent studies, one row a trial.
-
-        Parameters
-        ----------
-        distribution : Finite, or any object with ``sample(size, rng)``
-            The law of each user's data.
-        route : {"auto", "sums", "users"}
-            "sums" draws each tier's sums from their exact law, at a cost that does not grow with
-            the users; "users" draws every report; "auto" takes the cheaper.
-        """
-        return self._simulate(distribution, trials, rng, route)
-
-    def cost(self, distribution: Distribution) -> float:
-        """Return roughly how many random numbers one trial takes on the automatic route."""
-        return min(self._costs(distribution).values())
 
     @abstractmethod
     def variance(self) -> Any:

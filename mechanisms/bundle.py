@@ -53,8 +53,10 @@ class Bundle(RotaMechanism):
         sizes = range(1, min(self.dim, _SEARCHED_SIZES) + 1)
         forms = [(size, radius) for size in sizes for radius in range((size + 1) // 2)]
         forms.append((self.dim, 0))
-        told = np.array([size * _eta(eps, size, radius) ** 2 for size, radius in forms])
-        size, radius = np.array(forms)[(told >= told.max(axis=0) * (1 - 1e-9)).argmax(axis=0)].T
+        information = np.array([size * _eta(eps, size, radius) ** 2 for size, radius in forms])
+        size, radius = np.array(forms)[
+            (information >= information.max(axis=0) * (1 - 1e-9)).argmax(axis=0)
+        ].T
         return size, radius
 
     def _prepare(self) -> None:

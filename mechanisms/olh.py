@@ -20,10 +20,10 @@ def next_prime(least: int) -> int:
     >>> next_prime(1), next_prime(32), next_prime(2**16)
     (2, 37, 65537)
     """
-    found = max(least, 2)
-    while not np.all(found % np.arange(2, math.isqrt(found) + 1)):
-        found += 1
-    return found
+    prime = max(least, 2)
+    while not np.all(prime % np.arange(2, math.isqrt(prime) + 1)):
+        prime += 1
+    return prime
 
 
 class OLH(HistogramMechanism):

@@ -159,11 +159,11 @@ class RotaMechanism(Mechanism):
         return reports
 
     def _log_density(self, reports: Array, data: Array, tier: Tier) -> Array:
-        asked, found = ~np.isnan(data), np.empty(len(data))
+        asked, density = ~np.isnan(data), np.empty(len(data))
         for rows, tiers in self._by_form(tier, len(data)):
             signs, up = (each[rows][asked[rows]].reshape(len(rows), -1) for each in (reports, data))
-            found[rows] = self._log_chance(np.where(signs > 0, 1 - up, up), tiers)
-        return np.where(((reports != 0) == asked).all(axis=1), found, -np.inf)
+            density[rows] = self._log_chance(np.where(signs > 0, 1 - up, up), tiers)
+        return np.where(((reports != 0) == asked).all(axis=1), density, -np.inf)
 
     def _total(self, reports: Array, tier: Tier, trials: int) -> Array:
         """Return each metric's weighted sum of unbiased signs, and its sum of weights."""

@@ -21,6 +21,10 @@ _MOST_USERS = 10**12  # in one trial of the per-user route
 class Simulating:
     """The part of a Mechanism that repeats a study."""
 
+    def cost(self: Simulated, distribution: Distribution) -> float:
+        """Return roughly how many random numbers one trial takes on the automatic route."""
+        return min(self._costs(distribution).values())
+
     def _costs(self: Simulated, distribution: Distribution) -> dict[str, float]:
         """Return the random numbers that a trial takes, for each route that is open."""
         if not callable(getattr(distribution, "sample", None)):
@@ -38,10 +42,24 @@ class Simulating:
                 routes["sums"] = _SUM_COST * draws * len(self.eps)
         return routes
 
-    def _simulate(
-        self: Simulated, distribution: Distribution, trials: int, rng: Seed, route: str
+    def simulate(
+        self: Simulated,
+        distribution: Distribution,
+        trials: int,
+        *,
+        rng: Seed = None,
+        route: str = "auto",
     ) -> Array:
-        """Return one estimate a trial."""
+        """Return the estimates of independent studies, one row a trial.
+
+        Parameters
+        ----------
+        distribution : Finite, or any object with ``sample(size, rng)``
+            The law of each user's data.
+        route : {"auto", "sums", "users"}
+            "sums" draws each tier's sums from their exact law, at a cost that does not grow with
+            the users; "users" draws every report; "auto" takes the cheaper.
+        """
         trials = checks.whole(trials, "trials", 1, checks.MOST_NUMBERS)
         source, routes = checks.generator(rng), self._costs(distribution)
         if route not in ("auto", "sums", "users"):
@@ -62,19 +80,17 @@ class Simulating:
             trials * size, "the estimates", "ask for fewer trials at a time, or a lower dim"
         )
 
-        draws, tiers = 1, 1
-        if route == "sums" and isinstance(distribution, Finite):
+        if route == "sums":
             draws = self._sum_draws(distribution) or 1
             tiers = max(1, min(len(self.eps), _BATCH // draws))
-            batch = _BATCH // (draws * tiers)
+            batch = max(_BATCH // (draws * tiers), 1)
         else:
-            batch = min(self._block_size() // self.n, _BATCH // size)
-        batch = max(batch, 1)
+            batch = max(min(self._block_size() // self.n, _BATCH // size), 1)
 
         estimates = np.empty((trials, *self._shape))
         for start in range(0, trials, batch):
             count = min(batch, trials - start)
-            if route == "sums" and isinstance(distribution, Finite):
+            if route == "sums":
                 totals = sum(
                     self._draw_sums(distribution, slice(first, first + tiers), count, source)
                     for first in range(0, len(self.eps), tiers)
