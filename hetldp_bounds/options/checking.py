@@ -2,23 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from hetldp_bounds.core import checks
 from hetldp_bounds.options.declaring import EXPERTS, Options, like, option
 from hetldp_bounds.options.question import Problem, QuestionOptions, Watched
 from hetldp_bounds.text.numbers import parse_number
-
-
-@dataclass(frozen=True)
-class OnClaim(Options):
-    claim: Any = option(
-        'An inequality such as "t**2 <= c*log(1/beta)/S", a bound\'s name, or a label of the '
-        "paper. In Python it may be sympy, a Derivation or a Bound.",
-        "CLAIM",
-        required=True,
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,10 +33,17 @@ class WithClaims(WithConstant):
     )
 
 
-@dataclass(frozen=True, kw_only=True)
-class CheckOptions(Watched, WithConstant, OnClaim):
+@dataclass(frozen=True)
+class CheckOptions(Watched, WithConstant):
     main = ("given", "constant", "task")
 
+    claim: Any = option(
+        'An inequality such as "t**2 <= c*log(1/beta)/S", a bound\'s name, or a label of the '
+        "paper. In Python it may be sympy, a Derivation or a Bound.",
+        "CLAIM",
+        required=True,
+    )
+    _: KW_ONLY
     given: Any = option(
         'A condition that narrows the region, such as "eps <= 1" or "n*eps**2 >= d"; or several.',
         "CONDITION",

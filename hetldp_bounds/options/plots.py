@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
 from hetldp_bounds.options.checking import CheckOptions, WithClaims
@@ -96,14 +96,11 @@ class TrustData(Watched, Along, TrustOptions):
 
 
 @dataclass(frozen=True)
-class OfVerdict(Options):
-    verdict: Any = option("What `check` returned.", panel=None, required=True)
-
-
-@dataclass(frozen=True, kw_only=True)
-class VerdictData(Watched, OfVerdict):
+class VerdictData(Watched):
     """For the figure of a check."""
 
+    verdict: Any = option("What `check` returned.", panel=None, required=True)
+    _: KW_ONLY
     along: str | None = option(
         "The figure's x-axis: n, eps, beta or d. By default it is the one that shows the most.",
         "AXIS",
@@ -186,16 +183,13 @@ KINDS: dict[str, type[Options]] = {
 
 
 @dataclass(frozen=True)
-class OfKind(Options):
-    kind: str = option(", ".join(KINDS) + ".", "KIND", required=True)
-
-
-@dataclass(frozen=True, kw_only=True)
-class PlotCommand(Styled, CurveData, MapData, HypothesisOptions, Shuffling, OfKind):
+class PlotCommand(Styled, CurveData, MapData, HypothesisOptions, Shuffling):
     """The command `plot`, which takes the options of every kind, and writes files."""
 
     main = ("users", "out", "task", "error", "n")
 
+    kind: str = option(", ".join(KINDS) + ".", "KIND", required=True)
+    _: KW_ONLY
     out: str | None = option("Write the figure to this .png, .svg or .pdf file.", "FILE")
     data: str | None = option("Write its numbers to this .csv file.", "FILE", panel=OUTPUT)
 

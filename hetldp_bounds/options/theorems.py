@@ -34,16 +34,13 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class OnBound(Options):
+class FormulaOptions(HypothesisOptions, WithMatrix, Problem, Sized):
+    main = ("steps", "latex", "users", "error")
+
     name: str | Bound | None = option(
         "A bound's name, or a label of the paper such as thm:RR.", "NAME"
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class FormulaOptions(HypothesisOptions, WithMatrix, Problem, Sized, OnBound):
-    main = ("steps", "latex", "users", "error")
-
+    _: KW_ONLY
     steps: bool = switch("Show the derivation.", OUTPUT)
     latex: bool = switch("Write the mathematics as LaTeX.", OUTPUT)
     all: bool = switch("With no name, list every bound, and not just the paper's results.", OUTPUT)
