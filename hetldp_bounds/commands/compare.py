@@ -136,24 +136,24 @@ def _suffixed(symbol: Any, number: int) -> Any:
 def _conditions(side: _Side, names: Mapping[Any, Any]) -> list[Hypothesis]:
     """Return a bound's hypotheses at equal ε, and what its own symbols stand for."""
     expand = Expansion({sym.eps: sym.n}, side.derivation.definitions)
-    found = []
+    conditions = []
     for each in side.hypotheses:
         relation = expand(each.relation) if isinstance(each.relation, sp.Basic) else None
         relation = None if relation is None else relation.xreplace(names)
-        found.append(Hypothesis(f"{side.name} needs {each.text}.", relation, each.test))
+        conditions.append(Hypothesis(f"{side.name} needs {each.text}.", relation, each.test))
     defined = {each.name: each for each in side.derivation.definitions}
     for symbol in sorted(side.own, key=str):
         shown = text(names.get(symbol, symbol))
         if (own := defined.get(name_of(symbol))) is None:
-            found.append(Hypothesis(f"{shown} is the constant that {side.name} leaves open."))
+            conditions.append(Hypothesis(f"{shown} is the constant that {side.name} leaves open."))
             continue
-        said, relation = f"In {side.name}, {shown} is {own.meaning}", own.such_that
+        meaning, relation = f"In {side.name}, {shown} is {own.meaning}", own.such_that
         if relation is not None:
             at = dict(zip(own.indices, getattr(symbol, "indices", ()), strict=True))
             relation = expand(relation, at).xreplace(names)
-            said += f", with {text(relation)}"
-        found.append(Hypothesis(f"{said}.", relation))
-    return found
+            meaning += f", with {text(relation)}"
+        conditions.append(Hypothesis(f"{meaning}.", relation))
+    return conditions
 
 
 def _limit(pairs: list[tuple[_Side, dict[Any, Any]]]) -> tuple[Any, tuple[Hypothesis, ...]]:
@@ -162,17 +162,17 @@ def _limit(pairs: list[tuple[_Side, dict[Any, Any]]]) -> tuple[Any, tuple[Hypoth
         terms = [(side.derivation.leading(), names) for side, names in pairs]
     except InputError:
         return None, ()
-    top, bottom = (found.coefficient.xreplace(names) for found, names in terms)
+    top, bottom = (term.coefficient.xreplace(names) for term, names in terms)
     power = terms[0][0].power - terms[1][0].power
     limit = top / bottom if power == 0 else sp.oo if power > 0 else sp.S.Zero
-    regime = dict.fromkeys(r.xreplace(names) for found, names in terms for r in found.regime)
+    regime = dict.fromkeys(r.xreplace(names) for term, names in terms for r in term.regime)
     conditions = [Hypothesis("Every symbol but n stays fixed.")]
     conditions += [
         Hypothesis(
             f"In {side.name}, {chosen[0]} is at its largest, {chosen[1]}, which is then best."
         )
-        for (side, _), (found, _) in zip(pairs, terms, strict=True)
-        if (chosen := side.derivation.choose) and not found.coefficient.has(chosen[0])
+        for (side, _), (term, _) in zip(pairs, terms, strict=True)
+        if (chosen := side.derivation.choose) and not term.coefficient.has(chosen[0])
     ]
     conditions += [Hypothesis(f"n is large enough that {text(each)}.", each) for each in regime]
     return limit, tuple(conditions)

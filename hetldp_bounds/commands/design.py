@@ -126,7 +126,7 @@ def design(options: DesignOptions) -> Design:
         value = parse_eps(str(eps), "‹eps›")
         shown = _truth_within(value)
         truth = shown if _eps_of(shown) == value else Fraction(math.tanh(value / 2))
-        asked, sides = _forced(truth), (value, value)
+        asked, sides = SurveyDesign.truthful(truth), (value, value)
     answers: dict[str, Any] = {
         "eps_yes": sides[0],
         "eps_no": sides[1],
@@ -141,12 +141,8 @@ def design(options: DesignOptions) -> Design:
     return Design(spec, value, asked.reversed, designs, tuple(devices), **answers)
 
 
-def _forced(truth: Fraction) -> SurveyDesign:
-    return SurveyDesign.truthful(truth)
-
-
 def _eps_of(truth: Fraction) -> float:
-    return _forced(truth).eps
+    return SurveyDesign.truthful(truth).eps
 
 
 def _most(eps: float, outcomes: int, step: int = 1) -> Fraction:
@@ -176,7 +172,8 @@ def _spell(chance: Fraction) -> str:
 
 def _equivalent(name: str, truth: Fraction, shown: Fraction) -> Equivalent:
     if name in ("warner", "crosswise"):
-        chances, shown = {"p": _forced(truth).with_trait}, _forced(shown).with_trait
+        chances = {"p": SurveyDesign.truthful(truth).with_trait}
+        shown = SurveyDesign.truthful(shown).with_trait
     elif name == "forced":
         chances = {"truth": truth, "yes": (1 - truth) / 2, "no": (1 - truth) / 2}
     else:

@@ -133,11 +133,11 @@ def formula(asked: FormulaOptions) -> Formula | PaperFormula:
                 raise InputError(f"‹metrics› is given, but {bound.name} is for a {bound.task}")
             raise InputError(f"‹task› is {question.task}, but {bound.name} is for a {bound.task}")
         if bound.mechanism and question.mechanism not in (None, bound.mechanism):
-            said = f"{bound.name} is for {bound.mechanism}"
-            raise InputError(f"‹mechanism› is {question.mechanism}, but {said}")
+            clash = f"{bound.name} is for {bound.mechanism}"
+            raise InputError(f"‹mechanism› is {question.mechanism}, but {clash}")
         if bound.side == "lower" and not bound.scope.covers(SCOPES[question.interaction]):
-            said = f"{bound.name} does not cover such protocols"
-            raise InputError(f"‹interaction› is {question.interaction}, but {said}")
+            clash = f"{bound.name} does not cover such protocols"
+            raise InputError(f"‹interaction› is {question.interaction}, but {clash}")
         try:
             examples[bound] = Worked.of(example(bound, privacy, question, n_is_given=n is not None))
         except NoExample as reason:

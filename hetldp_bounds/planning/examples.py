@@ -111,14 +111,14 @@ def example(bound: Bound, users: Privacy, question: Question, *, n_is_given: boo
         with np.errstate(all="ignore"):
             choice = bound.tune(case) if bound.tune else NO_CHOICE
     else:
-        found = Comparison(
+        comparison = Comparison(
             users, replace(question, bound=(bound.name,)), [bound], USERS if planning else unknown
         )
-        finding, solution = found.findings[bound], found.solver.solve(bound)
+        finding, solution = comparison.findings[bound], comparison.solver.solve(bound)
         if finding.reason:
             raise NoExample(f"{bound.name} gives no number ({finding.reason})")
         whole = bound.side != "approximate"
-        case, choice = found.solver.case(bound, solution.value, whole=whole), solution.choice
+        case, choice = comparison.solver.case(bound, solution.value, whole=whole), solution.choice
     claim = bound.claim(case, choice)
     if claim.values is None:
         raise NoExample("the bound decides this question without its statement")

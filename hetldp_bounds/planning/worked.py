@@ -54,28 +54,28 @@ class Worked:
         for name, each in sheet.definitions.items():
             if name in sheet.supplied and each.formula is None and not each.indices:
                 sheet.value(each.symbol)
-        own = {sheet.definitions[name].symbol: found for name, found in sheet.table.items()}
+        own = {sheet.definitions[name].symbol: by_place for name, by_place in sheet.table.items()}
         values = {
-            symbol: {place: _number(found[place]) for place in sorted(found)}
-            for symbol, found in {**_question_values(example, sheet), **own}.items()
-            if found
+            symbol: {place: _number(by_place[place]) for place in sorted(by_place)}
+            for symbol, by_place in {**_question_values(example, sheet), **own}.items()
+            if by_place
         }
         return cls(example, values, sides[0], sides[1], sorted(sheet.borrowed))
 
     def statement(self) -> Any:
         """Return the statement, with the numbers in place on its right side."""
         statement, by_name = self.example.bound.statement, {}
-        for symbol, found in self.values.items():
-            by_name[name_of(symbol), symbol.is_Indexed] = found
+        for symbol, by_place in self.values.items():
+            by_name[name_of(symbol), symbol.is_Indexed] = by_place
         numbers = {}
         for symbol in statement.rhs.atoms(sp.Symbol, sp.Indexed):
-            found = by_name.get((name_of(symbol), symbol.is_Indexed), {})
-            if (place := tuple(getattr(symbol, "indices", ()))) in found:
-                numbers[symbol] = written(found[place])
+            by_place = by_name.get((name_of(symbol), symbol.is_Indexed), {})
+            if (place := tuple(getattr(symbol, "indices", ()))) in by_place:
+                numbers[symbol] = written(by_place[place])
         return no.rebuilt(statement, [statement.lhs, with_numbers(statement.rhs, numbers)])
 
     def to_dict(self) -> dict[str, Any]:
-        found, case = self.example, self.example.case
+        example, case = self.example, self.example.case
 
         def entries(values: dict[Place, Any]) -> Any:
             if () in values:
@@ -85,17 +85,17 @@ class Worked:
 
         return {
             "n": int(case.sample.n),
-            "t": case.t * found.radius,
-            "beta": case.beta if found.question.target.chance_unknown else None,
+            "t": case.t * example.radius,
+            "beta": case.beta if example.question.target.chance_unknown else None,
             "values": {text(symbol): entries(values) for symbol, values in self.values.items()},
             "statement": text(self.statement()),
             "left": _finite(self.left),
             "right": _finite(self.right),
-            "number": _finite(found.number),
-            "status": found.bound.status,
-            "holds": bool(found.proved),
+            "number": _finite(example.number),
+            "status": example.bound.status,
+            "holds": bool(example.proved),
             "borrowed": self.borrowed,
-            "finding": plain(found.finding),
+            "finding": plain(example.finding),
         }
 
 

@@ -38,8 +38,9 @@ _ABOUT_ANOTHER = {
 
 def glossary(formula: Formula, bound: Bound) -> Table:
     shown = [*bound.lines(), *(step.statement for step in bound.steps if formula.steps)]
-    found = meanings(shown, bound.derivation.definitions)
-    return Table("", ["symbol", "meaning"], [[text(symbol), said] for symbol, said in found])
+    symbols = meanings(shown, bound.derivation.definitions)
+    rows = [[text(symbol), meaning] for symbol, meaning in symbols]
+    return Table("", ["symbol", "meaning"], rows)
 
 
 def blocks(formula: Formula) -> list[Block]:
@@ -72,13 +73,13 @@ def _example(formula: Formula, bound: Bound, write: Any) -> list[Block]:
     if isinstance(worked, str):
         return [f"There is no example to work for this question: {worked}."]
     assert formula.users
-    found, question = worked.example, worked.example.question
+    example, question = worked.example, worked.example.question
     certainty = question.target.certainty()
     heading = [
         f"Example: {question.subject()}{certainty and ','}{certainty}.",
-        describe(formula.users, proportions=found.is_plan),
+        describe(formula.users, proportions=example.is_plan),
     ]
-    if question.unit != found.radius:
+    if question.unit != example.radius:
         heading.append(f"t is the error in the data's units, divided by {question.unit:g}.")
     if len(formula.users.eps) > (bound.tiers or len(formula.users.eps)):
         way = "up" if bound.side == "lower" else "down"
@@ -129,12 +130,12 @@ def claims(bound: Bound) -> list[str]:
     """Say what the data are, and what the statement claims."""
     left = bound.statement.lhs
     kind = TARGETS[bound.loss].claims or (_ABOUT_THE_ERROR if left.has(sym.t) else _ABOUT_ANOTHER)
-    said = (_ABOUT_THE_MISS if left == no.miss else kind).get(
+    claim = (_ABOUT_THE_MISS if left == no.miss else kind).get(
         bound.side, "This is an approximation, and proves nothing."
     )
     lines = [
         TARGETS[bound.loss].standard_form_text(CATALOG_TASKS[bound.task]),
-        said.format(protocol=bound.scope.protocols),
+        claim.format(protocol=bound.scope.protocols),
     ]
     if bound.status == CLAIMED:
         lines.append("That is only claimed: the bound is not one of the catalogue's.")

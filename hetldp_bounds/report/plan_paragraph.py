@@ -92,13 +92,13 @@ def protection(users: Privacy, mechanism: str | None, comparison: Comparison) ->
         sentences.append(in_bins(bins))
     if users.has_designs and comparison.upper.scale == 1 and len(users.written) <= _MOST_LISTED:
         for design in users.written:
-            if told := instructions(design):
+            if words := instructions(design):
                 whom = (
                     "Each respondent is told"
                     if len(users.eps) == 1
                     else f"Those on {design.spec} are told"
                 )
-                sentences.append(f'{whom}: "{told}"')
+                sentences.append(f'{whom}: "{words}"')
     return sentences
 
 

@@ -43,9 +43,9 @@ def tables(worked: Worked) -> Iterator[Table]:
 
 def conclusion(worked: Worked) -> list[str]:
     """Return the sentences that say what the numbers show."""
-    found, bound = worked.example, worked.example.bound
-    digits = _digits_to_order(found.number, bound.side, worked.left)
-    own = f"{rounded(found.number, bound.side, digits)} ({bound.status})"
+    example, bound = worked.example, worked.example.bound
+    digits = _digits_to_order(example.number, bound.side, worked.left)
+    own = f"{rounded(example.number, bound.side, digits)} ({bound.status})"
     if math.isnan(worked.right):
         lines = [f"The statement cannot be worked out here. The bound's own number is {own}."]
     else:
@@ -57,10 +57,8 @@ def conclusion(worked: Worked) -> list[str]:
             "has too many terms, or holds only as a limit."
         )
     left = bound.statement.lhs
-    name, order = (
-        "β" if left == no.miss else text(left),
-        "above" if found.number > worked.left else "not above",
-    )
+    name = "β" if left == no.miss else text(left)
+    order = "above" if example.number > worked.left else "not above"
     lines.append(f"That is {order} {name} = {worked.left:.{digits}g}. {_verdict(worked)}")
     return [*lines, *_answer(worked)]
 
@@ -80,16 +78,16 @@ def _verdict(worked: Worked) -> str:
 
 def _answer(worked: Worked) -> list[str]:
     """Say what a plan or `bounds` reports, if the example is the claim that decided it."""
-    found, side = worked.example, worked.example.bound.side
-    if (finding := found.finding) is None:
+    example, side = worked.example, worked.example.bound.side
+    if (finding := example.finding) is None:
         return []
-    if not found.is_plan:
-        unknown = found.question.target.size_unknown
-        said = f"{rounded(unknown.of(finding), side)} ({finding.status})"
-        return [f"The {unknown.noun} that this bound gives is {said}, in the data's units."]
+    if not example.is_plan:
+        unknown = example.question.target.size_unknown
+        size = f"{rounded(unknown.of(finding), side)} ({finding.status})"
+        return [f"The {unknown.noun} that this bound gives is {size}, in the data's units."]
     role = {"lower": "necessary", "upper": "sufficient"}.get(side, side)
     lines = [f"The {role} n by this bound is {rounded(finding.n, side)} ({finding.status})."]
-    if side == "upper" and finding.every_larger_n and found.bound.mechanism and found.bound.judge:
+    if side == "upper" and finding.every_larger_n and finding.mechanism and example.bound.judge:
         lines.append("A plan covers every larger n too, so a slightly smaller n may also pass.")
     return lines
 

@@ -79,10 +79,10 @@ class ScalarSums(Experiment):
             value, slope = self._cumulants(s)
             return s * slope - value
 
-        found = {solve(centre, t) for t, _ in claims}
-        found |= {solve(exponent, ndtri(beta / 2) ** 2 / 2) for beta in {b for _, b in claims}}
+        sizes = {solve(centre, t) for t, _ in claims}
+        sizes |= {solve(exponent, ndtri(beta / 2) ** 2 / 2) for beta in {b for _, b in claims}}
         kept: list[float] = []
-        for size in sorted(found):
+        for size in sorted(sizes):
             # Two tilts whose laws overlap well do the work of one.
             if not kept or (size - kept[-1]) * (centre(side * size) - centre(side * kept[-1])) > 1:
                 kept.append(size)

@@ -233,8 +233,8 @@ def _direction(baseline: float, alternative: float, asked: str | None, effect: f
             f"‹alternative› is {alternative!r}, but it must equal the baseline or differ from it "
             f"by {LEAST_ERROR:g} of the half-range or more"
         )
-    found = "up" if alternative > baseline else "down" if alternative < baseline else asked
-    if asked not in (None, found):
-        side = "above" if found == "up" else "below"
+    direction = "up" if alternative > baseline else "down" if alternative < baseline else asked
+    if asked not in (None, direction):
+        side = "above" if direction == "up" else "below"
         raise InputError(f"‹direction› is {asked}, but ‹alternative› lies {side} the baseline")
-    return found
+    return direction
