@@ -71,10 +71,9 @@ def check_one_question(users: Privacy, metrics: int) -> None:
 
 def check_free_to_choose(users: Privacy, changer: str) -> None:
     """Refuse users who run a design, as `changer` would have them run something else."""
-    for spec in filter(None, users.specs):
-        raise InputError(
-            f"{changer} changes what the users run, but {quoted(spec)} fixes that: give its ε"
-        )
+    if users.given is not Given.EPS:
+        spec = quoted(next(filter(None, users.specs), "a matrix"))
+        raise InputError(f"{changer} changes what the users run, but {spec} fixes that: give its ε")
 
 
 def with_always_no(users: Privacy, share: float | None) -> Privacy:

@@ -209,6 +209,14 @@ def test_bad_input_is_refused(run, flags, cause):
     assert (status, out) == (2, "") and cause in err
 
 
+def test_users_who_run_a_design_or_a_matrix_are_refused():
+    with pytest.raises(hb.InputError, match="fixes that"):
+        hb.trust("forced(3/4,1/6,1/12)", error=0.1, delta=1e-6)
+    users = hb.bounds(channel=[[0.75, 0.25], [0.25, 0.75]], n=100).users
+    with pytest.raises(hb.InputError, match="'a matrix' fixes that"):
+        hb.trust(users, task="histogram", dim=2, delta=1e-6)
+
+
 def test_a_plan_never_uses_a_trusted_bound():
     assert "curator_upper" not in {finding.name for finding in hb.plan("1", error=0.1).bounds}
     with pytest.raises(hb.InputError, match="hetldp trust"):
