@@ -18,6 +18,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.words import one_line
 from hetldp_bounds.estimation.planned import SAME_EPS, StoredPlan, UnseenTierError
 from hetldp_bounds.planning.question import ask
+from hetldp_bounds.reading.cells import is_empty
 from hetldp_bounds.reading.metric_counts import MetricCount
 from hetldp_bounds.tasks.registry import TASKS
 
@@ -104,6 +105,8 @@ def _summed(
     plan: PlannedMetric, counts: Sequence[MetricCount], source: str
 ) -> tuple[PlannedMetric, Answers]:
     has_items = plan.question.dim is not None
+    if not has_items:  # R writes NA in an empty cell.
+        counts = [row._replace(item="") if is_empty(row.item) else row for row in counts]
     items = sorted({row.item for row in counts}, key=lambda item: (len(item), item))
     columns = {item: column for column, item in enumerate(items)}
     sums, users = np.zeros((2, len(plan.eps), len(items)))

@@ -12,6 +12,7 @@ import numpy as np
 from hetldp_bounds.core.answers import Answers, Respondents
 from hetldp_bounds.core.errors import InputError
 from hetldp_bounds.reading import names
+from hetldp_bounds.reading.cells import as_text
 from hetldp_bounds.reading.counting import Strata, design_numbers
 from hetldp_bounds.reading.eps import EpsSource, eps_needs
 from hetldp_bounds.reading.groups import Groups
@@ -98,6 +99,9 @@ def read_cells(source: Any, **options: Any) -> Iterator[tuple[list[str], Cells]]
     """Yield the names of the columns, and all the cells of the rows that `read_answers` sees."""
     with _opened(source, FileOptions(**options), categorical=False) as (table, _):
         for cells in chunks(table, range(len(table.names))):
+            for index, labels in table.grid.labels.items():
+                texts = map(as_text, cells[index].tolist())
+                cells[index] = np.array([labels.get(text, text) for text in texts], object)
             yield table.names, cells
 
 

@@ -12,6 +12,7 @@ from hetldp_bounds.text.numbers import parse_count, parse_exact, parse_number, t
 
 MAX_USERS = 10**18
 NO_VALUE = ("", "na", "n/a", "nan", "null", ".")
+SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")
 # The text of a workbook's formula that has no saved value.
 UNCALCULATED = "\ufffeformula"
 
@@ -43,9 +44,16 @@ def label_key(cell: str) -> str:
     >>> label_key(" Don't  KNOW"), label_key("−99,0"), label_key("1.0e+00")
     ("don't know", '-99', '1')
     """
+    if len(text := spelling_key(cell)) < 28 and _NUMBER.fullmatch(text):
+        return f"{Decimal(text).normalize() + 0:f}"
+    return text
+
+
+def spelling_key(cell: str) -> str:
+    """Return the form in which names are compared. The version 1.10 is not 1.1, but 2.0 is 2."""
     text = " ".join(tidy(normalize("NFKC", cell)).casefold().split())
-    if len(text) < 28 and _NUMBER.fullmatch(text):
-        return f"{Decimal(text.replace(',', '.')).normalize() + 0:f}"
+    if _NUMBER.fullmatch(text):
+        return re.sub(r"(?<=[0-9])\.0+$", "", text.replace(",", "."))
     return text.replace("’", "'")
 
 
@@ -72,26 +80,39 @@ def filled(cell: str) -> str:
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
+def _mark_of(cell: str) -> str | None:
+    """Return the decimal mark that a cell shows, by its decimals or by its thousands.
+
+    >>> [_mark_of(cell) for cell in ("0,5", "1.510,2", "1,250,000", "1.250", "7")]
+    [',', ',', '.', None, None]
+    """
+    if _THREE_DECIMALS.fullmatch(text := tidy(cell).rstrip("% ")):
+        return None
+    if match := _GROUPED.fullmatch(text):
+        return text[match.end(1)] if match[3] else {".": ",", ",": "."}.get(match[2])
+    return match[1] if (match := _NUMBER.fullmatch(text)) else None
+
+
 @dataclass(frozen=True)
 class Notation:
     """How a file writes numbers. An error's message lacks its place, which the caller adds.
 
-    `mark` is the decimal mark, if it is known. The user gave it if it is `stated`.
+    `mark` is the decimal mark, if it is known. The user gave it if it is `stated`. If it is not
+    known, a point is taken for it in a small number such as ε; with `points_are_usual`, in any.
     """
 
     mark: str | None
     stated: bool
+    points_are_usual: bool = False
 
     @classmethod
-    def shown_by(cls, cells: Iterable[str]) -> "Notation":
+    def shown_by(cls, cells: Iterable[str], *, points_are_usual: bool = False) -> "Notation":
         """Return the notation of those cells that can be read in only one way."""
-        numbers = (tidy(cell).rstrip("% ") for cell in cells)
-        matches = (_NUMBER.fullmatch(n) for n in numbers if not _THREE_DECIMALS.fullmatch(n))
-        marks = {match[1] for match in matches if match}
-        return cls("." if "." in marks else "," if "," in marks else None, stated=False)
+        marks = set(map(_mark_of, cells))
+        return cls("." if "." in marks else "," if "," in marks else None, False, points_are_usual)
 
-    def plain(self, cell: str, *, whole: bool = False) -> str:
-        """Return a cell with a decimal point and no thousands separators."""
+    def plain(self, cell: str, *, large: bool = False, whole: bool = False) -> str:
+        """Return a cell with a decimal point, and no separators if it may be `large`."""
         text = filled(cell)
         if text.endswith("%") and is_number(text):
             return self.plain(text.rstrip("% ")) + "%"
@@ -100,29 +121,28 @@ class Notation:
             as_decimal, as_thousands = text.replace(",", ".") + "0", text.replace(mark, "")
             if self.stated:
                 return as_decimal if mark == self.mark else as_thousands
-            if not whole and mark == (self.mark or "."):
+            usual = "." if self.points_are_usual or not large else None
+            if not whole and mark == (self.mark or usual):
                 return as_decimal
             only_thousands_is_whole = mark == "," and not text.endswith("000")
-            if whole and mark != self.mark and (self.mark or only_thousands_is_whole):
+            if large and mark != self.mark and (self.mark or (whole and only_thousands_is_whole)):
                 return as_thousands
             raise InputError(
                 f": {quoted(text)} may be {as_thousands} or {float(as_decimal):g}; say which mark "
                 "is the decimal one with ‹decimal=point› or ‹decimal=comma›"
             )
-        if (match := _GROUPED.fullmatch(text)) and (whole or match[3]):
+        if "," in text and self.mark == "." and not self.stated and _mark_of(text) == ",":
+            raise InputError(
+                f": {quoted(text)} has a decimal comma, but other rows have a point; "
+                "‹decimal=comma› reads both"
+            )
+        if (match := _GROUPED.fullmatch(text)) and (large or match[3]):
             return match[1].replace(match[2], "") + (f".{match[3]}e0" if match[3] else "")
-        if "," in text and _NUMBER.fullmatch(text):
-            if self.mark == "." and not self.stated:
-                raise InputError(
-                    f": {quoted(text)} has a decimal comma, but other rows have a point; "
-                    "‹decimal=comma› reads both"
-                )
-            return text.replace(",", ".")
-        return text
+        return text.replace(",", ".") if _NUMBER.fullmatch(text) else text
 
     def number(self, cell: str) -> float:
         """Return a cell's number, which may be a percentage."""
-        text = self.plain(cell)
+        text = self.plain(cell, large=True)
         if len(text) < 40 and not text.endswith("%") and _NUMBER.fullmatch(text):
             return float(text) + 0.0  # This is many times faster than exact fractions.
         return parse_number(text, "")
@@ -130,7 +150,7 @@ class Notation:
     def count(self, cell: str) -> int:
         """Return a cell's whole number."""
         is_plain = len(cell) < 19 and cell.isdecimal()
-        count = int(cell) if is_plain else parse_count(self.plain(cell, whole=True), "")
+        count = int(cell) if is_plain else parse_count(self.plain(cell, large=True, whole=True), "")
         if count > MAX_USERS:
             raise InputError(f": {quoted(cell)} is too large; the limit is {MAX_USERS:.0e}")
         return count

@@ -18,6 +18,9 @@ from hetldp_bounds.reading.grids import HEAD_ROWS, Chunk, Grid, check_shape
 
 SEPARATORS = "\t;,| "
 MAX_LINE = 2**20
+_ESCAPE, _COMMENT = '\\"', "\n#"
+_TOO_LONG = ": the row has more cells than the header"
+_TOO_SHORT = ": the row has fewer cells than the header, and spaces do not show which is empty"
 _CHUNK_CELLS = 2**22
 _AS_WRITTEN: dict[str, Any] = {
     "header": None,
@@ -33,7 +36,7 @@ if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
 
 def text_grids(text: IO[str], name: str) -> list[Grid]:
     """Return the text as each separator splits it, once it is known to be within the limits."""
-    lines, has_escapes, end = 0, False, "\n"
+    lines, marks, end = 0, set[str](), "\n"
     while piece := text.read(MAX_LINE):
         if "\0" in piece:
             raise InputError(
@@ -44,23 +47,25 @@ def text_grids(text: IO[str], name: str) -> list[Grid]:
         if len(piece) == MAX_LINE and "\n" not in piece:
             raise InputError(f"{name}: a line is over {MAX_LINE:,} characters, the limit")
         lines += piece.count("\n")
-        has_escapes, end = has_escapes or '\\"' in end + piece, piece[-1]
+        marks.update(mark for mark in (_ESCAPE, _COMMENT) if mark in end + piece)
+        end = piece[-1]
         check_shape(name, lines - HEAD_ROWS, 0)
     lines += end != "\n"
-    return [TextGrid(text, name, separator, lines, has_escapes) for separator in SEPARATORS]
+    return [TextGrid(text, name, separator, lines, marks) for separator in SEPARATORS]
 
 
 class TextGrid(Grid):
     """Text, as one separator splits it. A record is one row, however many lines it takes."""
 
     def __init__(
-        self, text: IO[str], name: str, separator: str, lines: int, has_escapes: bool
+        self, text: IO[str], name: str, separator: str, lines: int, marks: set[str]
     ) -> None:
         self._text, self._name, self.size, self.separator = text, name, lines, separator
         self._dialect: dict[str, Any] = {"delimiter": separator, "skipinitialspace": True}
-        self.merged, self.notes, self.head = {}, [], []
+        self.merged, self.labels, self.notes, self.head = {}, {}, [], []
+        self._may_comment = _COMMENT in marks
         # R writes \" inside quotes. Other programs write "", and a backslash is then text.
-        if has_escapes and (separator == " " or self._broken_row()):
+        if _ESCAPE in marks and (separator == " " or self._broken_row()):
             self._dialect["escapechar"] = "\\"
         text.seek(0)
         opening = io.StringIO(text.read(2 * MAX_LINE) + text.readline())
@@ -100,6 +105,7 @@ class TextGrid(Grid):
         # One spare column shows a row that is too long. Of an unused cell, one byte shows a blank.
         columns = max(width, *map(len, self.head[start:]), 0) + 1
         types = {i: object if i in wanted else "S1" for i in range(columns) if i not in numeric}
+        types |= {0: object} if self._may_comment and 0 in types else {}
         self._text.seek(0)
         records = sum(1 for _ in islice(self.records(), start))
         layout = {"names": range(columns), "dtype": types, "decimal": mark, **self._dialect}
@@ -112,18 +118,28 @@ class TextGrid(Grid):
                     for column in cells:
                         blank[blank] = _is_blank(column[blank]) if blank.any() else False
                     fits = np.logical_and.reduce([_is_blank(column) for column in cells[width:]])
-                    yield Chunk({index: cells[index] for index in wanted}, blank, ~fits)
+                    misfits = {_TOO_LONG: ~fits}
+                    if self.separator == " " and not self.starts_quoted:  # R quotes an empty cell.
+                        misfits[_TOO_SHORT] = _is_blank(cells[width - 1]) & ~blank
+                    asked = {index: cells[index] for index in wanted}
+                    yield Chunk(asked, blank, self._comments(cells[0]), misfits)
                     records += len(frame)
         except pd.errors.ParserError:
             rows = enumerate(islice(self.records(), start, None), start + 1)
             if row := next((row for row, cells in rows if len(cells) > columns), 0):
-                raise InputError(
-                    f"{self._name}, row {row}: the row has more cells than the header; mend it"
-                ) from None
+                raise InputError(f"{self._name}, row {row}{_TOO_LONG}; mend it") from None
             raise self._unclosed(self._broken_row()) from None
         # A stray quotation mark swallows the rows below it, so cells of several lines are checked.
         if records < self.size and (row := self._broken_row()):
             raise self._unclosed(row)
+
+    def _comments(self, first_cells: Any) -> Any:
+        """Return which rows are comments, and have the summary say so."""
+        may_comment = self._may_comment and first_cells.dtype.kind == "O"
+        comments = may_comment and np.isin(first_cells.astype("U2"), ["#", "# "])
+        if np.any(comments) and (note := "comments below the header skipped") not in self.notes:
+            self.notes.append(note)
+        return comments
 
 
 def _is_blank(column: Any) -> Any:

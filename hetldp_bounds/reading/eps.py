@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
@@ -14,7 +13,8 @@ import numpy as np
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading import names
-from hetldp_bounds.reading.cells import Notation, is_number, label_key
+from hetldp_bounds.reading.cells import Notation, label_key
+from hetldp_bounds.reading.codes import SMALL, USUAL_CODES, floats, missing_in, stands_out
 from hetldp_bounds.reading.header import Need, is_eps
 from hetldp_bounds.reading.options import FileOptions, advice, as_argument
 from hetldp_bounds.reading.rows import Field
@@ -33,19 +33,6 @@ _MEANINGS = {
     "noise": "the chance of a random answer",
     "eps": "ε",
 }
-# The numbers that surveys use for a missing value: 9, 55, 77, 96 to 99, 888, 998, 999.9 and so on.
-MISSING_CODES = frozenset(
-    {9}
-    | {int(digit * length) for digit in "56789" for length in range(2, 11)}
-    | {10**length - less for length in range(2, 11) for less in range(1, 5)}
-    | {float("9" * length + end) for length in range(2, 7) for end in (".9", ".99")}
-)
-_LARGEST_ORDINARY = 50
-
-
-def stands_out(value: float, largest: float) -> bool:
-    """Return whether a value is a usual code for a missing one, far above the `largest` other."""
-    return value in MISSING_CODES and value > (5 if value < 10 else 3) * largest
 
 
 def eps_needs(options: FileOptions) -> list[Need]:
@@ -87,11 +74,9 @@ class EpsSource:
     def _of_column(self, column: int) -> dict[str, Field]:
         self._table.numeric.add(column)
         self._missing = self._table.options.missing_keys
-        if self._missing and self._reports:  # A code for a missing answer may be a real ε.
-            largest = max(set(_floats(self._table.sample[column])) - MISSING_CODES, default=0)
-            ordinary = (x for x in _floats(self._missing) if 0 <= x <= _LARGEST_ORDINARY)
-            self._missing -= {label_key(str(x)) for x in ordinary if not stands_out(x, largest)}
-        codes = _floats(self._missing)
+        if self._reports:
+            self._missing = missing_in(self._table, column, lambda _: SMALL)
+        codes = floats(self._missing)
 
         def is_plain(eps: Array) -> Array:
             return (eps >= 1e-300) & (eps <= 1e300) & ~np.isin(eps, codes)
@@ -169,8 +154,8 @@ class EpsSource:
         table, index = self._table, self.column
         if index is None or not (largest := np.fmax.reduce(eps, initial=0)):
             return
-        if largest >= min(MISSING_CODES) and "none" not in table.options.missing_codes:
-            is_code = np.isin(eps, list(MISSING_CODES))
+        if largest >= min(USUAL_CODES) and "none" not in table.options.missing_codes:
+            is_code = np.isin(eps, list(USUAL_CODES))
             others = eps[~is_code & ~np.isnan(eps)]
             top = others[np.isfinite(others)].max(initial=0)
             codes = [f"{x:.12g}" for x in np.unique(eps[is_code]).tolist() if stands_out(x, top)]
@@ -214,7 +199,7 @@ class EpsSource:
                 readings["the columns are ε and counts"] = "‹column=1› ‹count_column=2›"
         likely = self._hinted() or fractional or ([] if self._reports else numeric)
         for index in likely[:2]:
-            values = _floats(table.sample[index])
+            values = floats(table.sample[index])
             if table.names[index] and values and max(values) <= 1 and not self._hinted():
                 readings |= self._as_chances(index, table.describe(index))
             else:
@@ -225,11 +210,6 @@ class EpsSource:
         if self._reports:
             ways += " If every row has the same ε or design, give it with ‹eps›."
         return InputError(f"{table.name}: no column is plainly ε; {table.listing()}. {ways}")
-
-
-def _floats(cells: Iterable[str]) -> list[float]:
-    keys = (label_key(cell) for cell in cells if is_number(cell))
-    return [float(key) for key in keys if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", key)]
 
 
 def _decimal(chance: Fraction) -> str:

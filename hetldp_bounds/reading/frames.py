@@ -31,8 +31,10 @@ def frame_grid(table: Any, name: str) -> Grid:
         )
     if isinstance(table, pd.DataFrame):
         # The keys of a groupby are in the index.
-        levels = [level for level in table.index.names if level is not None and level not in table]
-        pairs = list((table.reset_index(levels) if levels else table).items())
+        index = table.index.set_names(range(table.index.nlevels))
+        keys = [(key, at) for at, key in enumerate(table.index.names) if key is not None]
+        levels = [(key, index.get_level_values(at)) for key, at in keys if key not in table]
+        pairs: list[tuple[Any, Any]] = [*levels, *table.items()]
     else:
         pairs = _aligned(list(table.items()), name)
     if not pairs:
@@ -50,19 +52,23 @@ def frame_grid(table: Any, name: str) -> Grid:
 
 
 def _of_series(series: Any, name: str) -> Any:
-    """Return a Series of answers, or one of counts as `value_counts` gives it, as a table."""
+    """Return a Series of ε or of answers, or one of counts from `value_counts`, as a table."""
+    key = names.name_key(str(series.name))
+    role = "eps" if key in names.EPS else "report"
     if not isinstance(series, pd.Series):
-        return {"report": series}
-    if names.name_key(str(series.name)) in names.COUNTS | names.SHARES:
-        is_single = series.index.nlevels == 1
-        return (series.rename_axis("report") if is_single else series).reset_index()
-    labelled = series.index.names != [None] or series.index.dtype.kind not in "iu"
-    if series.name is None and series.dtype.kind in "iu" and labelled and series.max() > 1:
+        return {role: series}
+    index, by = series.index, names.name_key(str(series.index.name))
+    if key in names.COUNTS | names.SHARES:
+        is_of_reports = index.nlevels == 1 and by not in names.EPS
+        return (series.rename_axis("report") if is_of_reports else series).reset_index()
+    is_keyed = (index.names != [None] or index.dtype.kind not in "iu") and by not in names.IDS
+    is_unclear = key not in names.REPORTS | names.EPS and series.dtype.kind in "iu"
+    if is_keyed and is_unclear and (series > 1).any():
         raise InputError(
             f"{name}: this Series may hold answers or their counts; say which with "
             ".rename('report') or .rename('count')"
         )
-    return {"report": series}
+    return series.to_frame(role)
 
 
 def _aligned(pairs: list[tuple[Any, Any]], name: str) -> list[tuple[Any, Any]]:
@@ -83,8 +89,10 @@ def _aligned(pairs: list[tuple[Any, Any]], name: str) -> list[tuple[Any, Any]]:
 def _column(values: Any, key: object, name: str) -> Any:
     if isinstance(values, pd.Series | pd.Index):
         return values.array
-    if hasattr(values, "null_count") and hasattr(values, "to_list") and values.null_count():
-        values = values.to_list()  # numpy would turn whole numbers beside a null into floats.
+    is_polars = hasattr(values, "null_count") and hasattr(values, "to_list")
+    # numpy would turn whole numbers beside a null into floats, and lacks some of polars' types.
+    if is_polars and (values.null_count() or re.search("128|Struct|Array|List", str(values.dtype))):
+        values = values.to_list()
     elif np.ma.isMaskedArray(values):
         values = values.tolist()
     if isinstance(values, list | tuple):
@@ -152,6 +160,8 @@ def _shaped(data: Any, name: str) -> Grid:
     values = list(data.values())
     if isinstance(data.get("columns"), list) and isinstance(data.get("data"), list):
         return _shaped([data["columns"], *data["data"]], name)
+    if data.keys() == {"schema", "data"} and isinstance(data["data"], list):
+        return _shaped(data["data"], name)
     is_wrapper = len(values) == 1 and isinstance(values[0], list) and values[0]
     if is_wrapper and isinstance(values[0][0], list | dict):
         return _shaped(values[0], name)

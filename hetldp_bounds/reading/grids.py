@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -21,11 +21,15 @@ CHUNK_ROWS = 2**18
 
 
 class Chunk(NamedTuple):
-    """Some records: the columns asked for, which rows are blank, and which have too many cells."""
+    """Some records: the columns asked for, and which rows are blank, comments or `misfits`.
+
+    The misfits stand under the problem that they have.
+    """
 
     columns: dict[int, NDArray[Any]]
     blank: NDArray[np.bool_]
-    too_long: NDArray[np.bool_] | bool = False
+    comments: NDArray[np.bool_] | bool = False
+    misfits: Mapping[str, NDArray[np.bool_]] = {}
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
@@ -53,6 +57,8 @@ class Grid:
         Whether the first rows of text nearly all start with a quotation mark, as R's do.
     merged : dict of int to list of int
         For each column, the rows whose cells were filled from a merged one.
+    labels : dict of int to dict
+        For each column with value labels, that of each code. Only `head` has the labels in place.
     notes : list of str
         What the summary should say.
     """
@@ -64,8 +70,18 @@ class Grid:
         self._columns, self._names, self.has_names = columns, names, names is not None
         self.size = len(columns[0]) if columns else 0
         self.merged: dict[int, list[int]] = {}
+        self.labels: dict[int, dict[str, str]] = {}
         self.notes: list[str] = []
         self.head = list(islice(self.records(), HEAD_ROWS))
+
+    def labelled(self, labels: Mapping[str, Mapping[Any, Any]]) -> Grid:
+        """Return this grid, once the columns with these names have their value labels."""
+        for index, name in enumerate(self._names or ()):
+            if own := {as_text(code): as_text(x) for code, x in labels.get(name, {}).items()}:
+                self.labels[index] = own
+                for record in self.head[1:]:
+                    record[index] = own.get(record[index], record[index])
+        return self
 
     def records(self) -> Iterator[list[str]]:
         """Yield every record as text, the header's among them."""
@@ -101,6 +117,8 @@ def _cells(values: Any) -> NDArray[Any]:
             short, at = np.unique(values, return_inverse=True)
             return short.astype(str).astype(float)[at]
         return values.astype(values.dtype.newbyteorder("="), copy=False)
+    if isinstance(values, np.ndarray) and values.dtype == "M8[ns]":
+        values = pd.array(values)  # numpy would turn these dates into whole numbers.
     cells = np.asarray(values.astype(object))
     kind = pd.api.types.infer_dtype(cells, skipna=False)
     if kind == "floating" and all(isinstance(cell, float) for cell in cells):

@@ -6,6 +6,7 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from hetldp_bounds.core.errors import InputError, quoted
+from hetldp_bounds.reading.codes import SMALL, missing_in
 from hetldp_bounds.reading.labels import NameLabels
 from hetldp_bounds.reading.options import as_list
 from hetldp_bounds.reading.rows import Field
@@ -26,7 +27,8 @@ class Groups:
             if (column := table.index(wanted, "‹by›")) != eps_column:  # It may hold the designs.
                 table.take("groups", "‹by›", wanted)
             self._labels.append(labels := NameLabels(table.options, "group", MAX_GROUPS))
-            self.fields[f"group {len(self.fields)}"] = labels.field(table, column)
+            missing = missing_in(table, column, lambda largest: min(largest + 2, SMALL))
+            self.fields[f"group {len(self.fields)}"] = labels.field(table, column, missing)
 
     def cross(self, rows: DataFrame) -> list[str]:
         """Return the groups' names as they first appear, and number them in a column "group"."""

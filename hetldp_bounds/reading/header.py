@@ -160,6 +160,8 @@ def _ranks(
         hits = sum(need.column_in(cells, below) is not None for need in needs)
         if len(below) == 1 == _filled(cells) and is_name(below[0]) and below is not cells:
             continue  # This is the title of a single column.
+        if grid.merged and any(is_name(x) and x == y for x, y in zip(cells, below, strict=True)):
+            continue  # The header is merged down to the next row, which has the closer names.
         if hits and (grid.separator != " " or _filled(below) >= _filled(cells)):
             has_columns = _filled(cells) > 1 or (grid.starts_quoted and len(below) > len(cells))
             yield hits, grid.separator != " " or len(cells) == 1, has_columns, -position
@@ -185,7 +187,7 @@ def _unnamed(grid: Grid, records: list[Record], needs: Sequence[Need]) -> Header
         cells = records[position][1]
         if numbered := [(need.number - 1, need) for need in needs if need.number]:
             below = [cells for _, cells in records[position + 1 :]]
-            return any(
+            return not _heads_numbers(cells, below) and any(
                 need.holds(cell := cell_at(cells, index))
                 or (cell != "" and any(cell == cell_at(other, index) for other in below))
                 for index, need in numbered
@@ -205,6 +207,13 @@ def _unnamed(grid: Grid, records: list[Record], needs: Sequence[Need]) -> Header
         if not is_wide or (_filled(cells) > 1 and len(cells) >= width - 1):
             return _with_rows(grid, records, position)
     return _with_rows(grid, records, 0)
+
+
+def _heads_numbers(cells: list[str], below: list[list[str]]) -> bool:
+    """Return whether a record has a word above a column of numbers, or is pandas' own ",0"."""
+    words = (i for i, cell in enumerate(cells) if not (is_eps(cell) or is_empty(cell)))
+    is_above = any(all(is_number(cell_at(row, i)) for row in below) for i in words)
+    return len(below) > 1 and (is_above or cells == ["", "0"])
 
 
 def _with_rows(grid: Grid, records: list[Record], position: int) -> Header:

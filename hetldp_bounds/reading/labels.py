@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from collections.abc import Collection
 from unicodedata import normalize
 
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.reading.cells import NO_VALUE, label_key, one_line
-from hetldp_bounds.reading.eps import MISSING_CODES, stands_out
+from hetldp_bounds.reading.cells import NO_VALUE, SHEET_ERRORS, label_key, one_line
+from hetldp_bounds.reading.codes import USUAL_CODES, stands_out
 from hetldp_bounds.reading.names import same_name
 from hetldp_bounds.reading.options import FileOptions, advice, as_argument, repeated
 from hetldp_bounds.reading.rows import Field
@@ -24,7 +25,6 @@ MAX_ITEMS = 1_000_000
 
 _YES = ("1", "yes", "y", "true", "t", "checked")
 _NO = ("0", "-1", "no", "n", "false", "f", "unchecked")
-_SHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")
 # Punctuation alone, an abbreviation such as n.a., or one of the usual words.
 _LIKE_NO_ANSWER = re.compile(
     r"[-–—?.*_/]+|[a-z]\. ?[a-z]\."
@@ -66,8 +66,8 @@ class YesNoLabels:
             self._seen.add(key)
             return self._codes[key]
 
-        self._where = table.describe(column)
-        return Field(column, code, np.float32)
+        self._column = column
+        return Field(column, code, np.float32, codes=self._given)
 
     def in_order(self, codes: Array) -> tuple[None, Array]:
         """Return no names, and the codes as whole numbers."""
@@ -76,15 +76,23 @@ class YesNoLabels:
     def check(self, table: Table, answers: int) -> None:
         """Refuse labels that can be read in two ways. `answers` is the number of them."""
         yeses, noes = (sorted(k for k in self._seen if self._codes[k] == c) for c in (YES, NO))
-        if "" in self._seen - self._given.keys() and answers >= 5 and not noes:
+        where, is_ticked = table.describe(self._column), answers >= 5 and not noes
+        blank_counts = self._codes[""] is not NO_ANSWER or (is_ticked and "" not in self._given)
+        others = (cells for index, cells in enumerate(table.sample) if index != self._column)
+        if blank_counts and table.blank_rows and not any(map(all, others)):
+            raise InputError(
+                f"{table.name}: some rows are blank, and may be respondents who did not tick "
+                f"{where}; remove them, or add a column that each respondent fills, such as an id"
+            )
+        if "" in self._seen - self._given.keys() and is_ticked:
             raise table.doubt(
-                f"every answer in {self._where} is yes or blank, as a tick box gives",
+                f"every answer in {where} is yes or blank, as a tick box gives",
                 {"a blank means no": "‹no=''›", "it is no answer": "‹missing=''›"},
             )
-        others = sorted({*yeses, *noes} - {"1", "-1"})
-        if "-1" in self._seen - self._given.keys() and others:
+        beside = sorted({*yeses, *noes} - {"1", "-1"})
+        if "-1" in self._seen - self._given.keys() and beside:
             raise table.doubt(
-                f"in {self._where}, -1 is ambiguous beside {quoted(others[0])}",
+                f"in {where}, -1 is ambiguous beside {quoted(beside[0])}",
                 {
                     "it is no answer": "‹missing=-1›",
                     "it is a yes": repeated("‹yes›", ["-1", *yeses]),
@@ -136,19 +144,20 @@ class NameLabels:
     def __init__(self, options: FileOptions, noun: str, most: int = MAX_ITEMS) -> None:
         self._exact, self._noun, self._most = options.exact_items, noun, most
         self._key = one_line if self._exact else label_key
-        self._missing = set(map(self._key, options.missing_codes))
         self.numbers: dict[str, int] = {}
 
-    def field(self, table: Table, column: int) -> Field:
-        """Return the field of a column of names."""
-        self._column = column
-        return Field(column, self._number, np.float32)
+    def field(self, table: Table, column: int, missing: Collection[str] | None = None) -> Field:
+        """Return the field of a column of names. Some `missing` keys may replace all the codes."""
+        self._column, codes = column, table.options.missing_codes
+        codes = tuple(code for code in codes if missing is None or label_key(code) in missing)
+        self._missing = set(map(self._key, codes))
+        return Field(column, self._number, np.float32, codes=set(map(label_key, codes)))
 
     def _number(self, cell: str) -> float:
         name = one_line(cell)
         if not name or (self._missing and self._key(cell) in self._missing):
             return NO_ANSWER
-        if name.upper() in _SHEET_ERRORS:
+        if name.upper() in SHEET_ERRORS:
             raise InputError(
                 f": {quoted(name)} is a spreadsheet's error, not a name; mend it, or leave out "
                 f"such rows with ‹missing={as_argument(name)}›"
@@ -172,7 +181,7 @@ class NameLabels:
             return
         noun, column, where = self._noun, self._column, table.describe(self._column)
         values = {name: int(name) for name in self.numbers if re.fullmatch(r"-?[0-9]{1,12}", name)}
-        ordinary = {value for value in values.values() if value >= 0} - MISSING_CODES
+        ordinary = {value for value in values.values() if value >= 0} - USUAL_CODES
         top, negatives = max(ordinary, default=0), sum(value < 0 for value in values.values())
 
         def is_suspect(name: str) -> bool:
@@ -180,7 +189,7 @@ class NameLabels:
                 return bool(_LIKE_NO_ANSWER.fullmatch(name)) or same_name(name, table.names[column])
             if value < 0:  # A scale from −2 to 2 has no code.
                 return negatives <= 3 and -value not in ordinary
-            beyond_a_scale = value in MISSING_CODES and len(ordinary) >= top and value > top + 2
+            beyond_a_scale = value in USUAL_CODES and len(ordinary) >= top and value > top + 2
             return beyond_a_scale or stands_out(value, top)
 
         suspects = list(filter(is_suspect, self.numbers))

@@ -26,12 +26,15 @@ _SHAPE = "a channel has a row of chances for each item, and a column for each re
 
 
 def read_matrix(source: Any) -> ChannelMatrix:
-    """Return the channel in a file, or in an array. docs/input.md describes the file.
+    """Return the channel in a file, a frame or an array. docs/input.md describes the file.
 
     >>> round(read_matrix([[0.75, 0.25], [0.25, 0.75]]).eps, 6)
     1.098612
     """
-    if not isinstance(source, str | os.PathLike):
+    names = list(getattr(source, "columns", []))
+    if hasattr(source, "rename_axis") and names and list(source.index) != [*range(len(source))]:
+        source = source.rename_axis(source.index.name or "item")
+    elif names == [*range(len(names))] and not isinstance(source, str | os.PathLike):
         try:
             chances = np.array(source, float)
         except (TypeError, ValueError):
@@ -54,7 +57,7 @@ def _number(cell: str) -> float:
     return math.nan
 
 
-def _records(source: str | os.PathLike[str]) -> tuple[str, list[int], list[list[str]]]:
+def _records(source: Any) -> tuple[str, list[int], list[list[str]]]:
     """Return a file's name, the number of each row that is not blank, and its cells."""
     from hetldp_bounds.reading.sources import open_grids
 
@@ -89,13 +92,18 @@ def _is_title(cells: list[str]) -> bool:
     return is_comment(cells) or (len(texts) == 1 and math.isnan(_number(texts[0])))
 
 
-def _is_header(cells: list[str], numbers: Array) -> bool:
-    """Return whether a first row names the reports, by words or by counting them."""
-    if ((numbers > 0) & (numbers < 1)).any():
+def _is_header(corner: str, values: Array) -> bool:
+    """Return whether a first row, whose first cell is `corner`, names the reports."""
+    first = values[0]
+    if (np.isinf(first) | (np.floor(first) < first)).any():
         return False
-    counted = numbers[~np.isnan(numbers)]
-    is_counted = (np.diff(counted) == 1).all() and (counted.sum() > 1 or not cells[0].strip())
-    return bool(np.isnan(numbers[1:]).all() or (is_counted and len(counted) > 1))
+    numbers = first[~np.isnan(first)]
+    # Whole numbers are chances only as a 1 among zeros, and no channel has more rows than columns.
+    are_chances = numbers.sum() == 1 == np.abs(numbers).sum() and len(values) <= len(numbers)
+    heads_numbers = np.isnan(first[0]) and not np.isnan(values[1:, 0]).any()
+    are_names = len(set(numbers)) == len(numbers) > 1
+    is_corner = not corner.strip() or heads_numbers
+    return bool(np.isnan(first[1:]).all() or (are_names and (is_corner or not are_chances)))
 
 
 def _from_cells(name: str, rows: list[int], cells: list[list[str]]) -> ChannelMatrix:
@@ -106,7 +114,7 @@ def _from_cells(name: str, rows: list[int], cells: list[list[str]]) -> ChannelMa
     table = table[:, columns]
     values = np.array([[_number(cell) for cell in row] for row in table])
     header = items = None
-    if rows[0] == 0 or _is_header(list(table[0]), values[0]):
+    if rows[0] == 0 or _is_header(table[0, 0], values):
         header, rows, table, values = table[0], rows[1:], table[1:], values[1:]
     # The items are named in a column of words, or numbered in a first one that is to spare.
     named = np.flatnonzero(np.isnan(values).all(axis=0))[:1]

@@ -8,8 +8,9 @@ from hetldp_bounds.reading import names
 from hetldp_bounds.reading.cells import one_line
 from hetldp_bounds.reading.header import Need
 from hetldp_bounds.reading.options import FileOptions
-from hetldp_bounds.reading.rows import Field, counts_in, read_rows
+from hetldp_bounds.reading.rows import Field, counts_in
 from hetldp_bounds.reading.table import open_table
+from hetldp_bounds.reading.unused import read_counted
 from hetldp_bounds.text.tiers import parse_eps
 
 _SHAPE = "metric,group,item,count,users, which a budget needs"
@@ -52,7 +53,8 @@ def read_metric_counts(source: Any, options: FileOptions) -> tuple[list[MetricCo
             "count": Field(count, notation.number, is_amount=True),
             "users": counts_in(table, users),
         }
-        rows = read_rows(table, fields | ({"eps": absent} if eps is None else {})).itertuples()
+        fields |= {"eps": absent} if eps is None else {}
+        rows = read_counted(table, fields, [], takes_groups=False)[list(fields)].itertuples()
     counts = [MetricCount(f"{table.name}, row {row}", *values) for row, *values in rows]
     return counts, table.summary()
 

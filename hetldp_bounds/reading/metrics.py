@@ -92,6 +92,8 @@ def _take_columns(table: Table) -> dict[str, int]:
         elif column in _NEEDED:
             raise InputError(f"{table.name}: no column is {column!r}; {table.listing()}; {_SHAPE}")
     table.numeric.update(index for name, index in columns.items() if name not in ("name", "task"))
+    for index in table.numeric:
+        table.check_unit(index)
     for index in table.unused():
         lacking = _COLUMNS.keys() - columns.keys()
         meant = difflib.get_close_matches(name_key(table.names[index])[:50], lacking, 1, 0.75)

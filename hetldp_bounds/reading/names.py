@@ -22,16 +22,27 @@ IDS = _names("id, uid, uuid, pid, email, e mail, email address") | {
 
 
 @lru_cache(2**12)
-def name_key(name: str) -> str:
-    """Return a name in lower-case words, without a remark in brackets at its end.
-
-    >>> name_key("PrivacyBudget (ϵ)"), name_key("USER_ID"), name_key("users (%)")
-    ('privacy budget', 'user id', '%')
-    """
+def _parts(name: str) -> tuple[str, str]:
+    """Return a name in lower-case words, and apart from it any remark in brackets at its end."""
     text = re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", normalize("NFKC", name[:300])).casefold()
     text = " ".join(text.replace("_", " ").replace("-", " ").split())
-    bare = re.sub(r"(?<=\S) ?\([^()]*\)$", "", text)
-    return "%" if text.endswith("(%)") and bare in COUNTS else bare
+    match = re.fullmatch(r"(.*\S) ?\(([^()]*)\)", text)
+    return (match[1], match[2].strip()) if match else (text, "")
+
+
+def name_key(name: str) -> str:
+    """Return the form in which a name is looked up.
+
+    >>> name_key("PrivacyBudget (ϵ)"), name_key("USER_ID"), name_key("users (in %)")
+    ('privacy budget', 'user id', '%')
+    """
+    words, remark = _parts(name)
+    return "%" if words in COUNTS and remark.removeprefix("in ") in SHARES else words
+
+
+def remark_in(name: str) -> str:
+    """Return what stands in brackets at the end of a name, such as a unit."""
+    return _parts(name)[1]
 
 
 def same_name(name: str, wanted: str) -> bool:

@@ -12,7 +12,8 @@ from hetldp_bounds.core.grouping import distinct
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.words import counted
 from hetldp_bounds.reading import names, totals
-from hetldp_bounds.reading.cells import is_empty
+from hetldp_bounds.reading.cells import SHEET_ERRORS, is_empty, label_key
+from hetldp_bounds.reading.codes import SMALL, floats, missing_in
 from hetldp_bounds.reading.rows import Field, Fields, read_rows
 from hetldp_bounds.reading.table import Table
 
@@ -73,6 +74,7 @@ def _repeats(table: Table, index: int, how_many: str) -> InputError:
 
 def _ids(table: Table, index: int) -> Field:
     """Return the field of some ids: their numbers, or else hashes, which take little memory."""
+    missing = missing_in(table, index, lambda _: SMALL)
 
     def are_whole(cells: Array) -> Array:
         if cells.dtype.kind == "f" and (np.abs(cells) > 2**53).any():
@@ -81,12 +83,15 @@ def _ids(table: Table, index: int) -> Field:
                 "as text or as whole numbers",
                 {"each row is another person": table.flag("‹ignore_column›", index)},
             )
-        return (cells >= 0) & (cells < 10**18) & (cells.dtype.kind != "f")
+        is_id = (cells >= 0) & (cells < 10**18) & ~np.isin(cells, floats(missing))
+        return is_id & (cells.dtype.kind != "f")
 
     def key(cell: str) -> int:
+        if missing and label_key(cell) in missing:
+            return _NO_ID
         if _is_plain(text := cell.strip()):
             return int(text)
-        return _NO_ID if is_empty(text) or text in ("-", "None") else hash(text)
+        return _NO_ID if is_empty(text) or text in ("-", "None", *SHEET_ERRORS) else hash(text)
 
     # Text such as 007 or 1e5 must not be converted in bulk.
     is_text = table.grid.separator and not all(map(_is_plain, table.sample[index]))

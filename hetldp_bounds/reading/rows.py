@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.reading.cells import MAX_USERS, UNCALCULATED, as_text, label_key
+from hetldp_bounds.reading.cells import MAX_USERS, UNCALCULATED, as_text, label_key, spelling_key
 from hetldp_bounds.reading.table import Table
 
 if TYPE_CHECKING:
@@ -33,7 +33,9 @@ class Field(NamedTuple):
     is_plain : callable or None
         Given cells that came as numbers, it says which of them `parse` would leave as they are.
     is_amount : bool
-        Whether the rows' values are added up, so that a merged cell would count twice.
+        Whether the rows' values are added up, so that they can have no unit and no merged cell.
+    codes : collection of str
+        The keys of the codes that `parse` knows, which therefore get no value label.
     if_known : bool
         Whether it is read only in the rows that lack no value of an earlier field.
     """
@@ -43,6 +45,7 @@ class Field(NamedTuple):
     dtype: DTypeLike = float
     is_plain: Callable[[Array], Array] | None = None
     is_amount: bool = False
+    codes: Collection[str] = ()
     if_known: bool = False
 
 
@@ -77,6 +80,10 @@ def read_rows(table: Table, fields: Fields, most: Limit | None = None) -> DataFr
     columns = {field.column: field for field in fields.values() if field.column is not None}
     numeric = {i for i, f in columns.items() if f.is_plain and len(set(table.sample[i])) > _MANY}
     numeric -= {field.column for field in fields.values() if not field.is_plain}
+    numeric -= set() if table.notation.mark else table.numeric  # 1.250 may be 1250.
+    for column, field in columns.items():
+        if field.is_amount and table.roles[column] != "shares":
+            table.check_unit(column)
     size, end = min(table.grid.size, most.rows) if most else table.grid.size, 0
     rows = np.empty(size, np.int32)
     whole = {name: np.empty(size, field.dtype) for name, field in fields.items()}
@@ -107,19 +114,22 @@ def _values(table: Table, cells: Cells, field: Field) -> Array:
     for row in np.intersect1d(merged, cells[ROW])[:1] if merged else ():
         problem = ": a number that is merged across rows would count twice"
         raise table.fault(row, field.column, problem)
-    column = cells[field.column]
-    if field.is_plain and column.dtype.kind in "iuf":
+    column, labels = cells[field.column], table.grid.labels.get(field.column, {})
+    if field.is_plain and column.dtype.kind in "iuf" and not labels:
         values, others = np.empty(len(column), field.dtype), ~field.is_plain(column)
         values[~others] = column[~others]
         values[others] = _values(table, _where(cells, others), field._replace(is_plain=None))
         return values
+    if field.column in table.numeric:  # A number keeps its code, unless its label means no value.
+        labels = {x: y for x, y in labels.items() if label_key(y) in table.options.missing_keys}
+    labels = {code: label for code, label in labels.items() if label_key(code) not in field.codes}
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
     parsed = []
     try:
         for cell in map(as_text, distinct.tolist()):
             if cell == UNCALCULATED:
                 raise InputError(": the formula was never calculated; recalculate the workbook")
-            parsed.append(field.parse(cell))
+            parsed.append(field.parse(labels.get(cell, cell)))
     except InputError as error:
         row = cells[ROW][codes == len(parsed)][0]
         raise table.fault(row, field.column, error.problem) from None
@@ -143,13 +153,15 @@ def chunks(
         asked = np.ones(len(rows), bool)
         for span in table.options.ignored_rows:
             asked[slice(*rows.searchsorted([span.start, span.stop]))] = False
-        for long_row in rows[chunk.too_long & asked][:1]:
-            raise table.fault(long_row, None, ": the row has more cells than the header")
+        asked &= np.logical_not(chunk.comments)
+        for problem, misfits in chunk.misfits.items():
+            for misfit in rows[misfits & asked][:1]:
+                raise table.fault(misfit, None, problem)
         table.blank_rows += int(np.count_nonzero(asked & chunk.blank))
         cells = _where({ROW: rows, **chunk.columns}, asked & ~chunk.blank)
         kept = np.ones(len(cells[ROW]), bool)
         for index, values in table.only.items():
-            keys = _values(table, cells, Field(index, label_key, object))
+            keys = _values(table, cells, Field(index, spelling_key, object, codes=values))
             unseen -= {(index, key) for key in set(keys)}
             kept &= np.isin(keys, np.array(list(values), object))
         table.other_rows += int(np.count_nonzero(~kept))

@@ -6,6 +6,7 @@ import gzip
 import io
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -139,7 +140,18 @@ def _npy(stream: IO[bytes], name: str) -> Grid:
 
 
 def _stata(stream: IO[bytes], name: str) -> Grid:
-    return frame_grid(pd.read_stata(stream, order_categoricals=False), name)
+    codes = pd.read_stata(stream, convert_categoricals=False)
+    stream.seek(0)
+    reader: Any = pd.read_stata(stream, iterator=True, order_categoricals=False)
+    with reader:
+        for own in reader.value_labels().values():  # pandas refuses a label that has two codes.
+            uses: Counter[str] = Counter()
+            for code, label in own.items():
+                own[code] = label + " " * uses[label]
+                uses[label] += 1
+        frame = reader.read().select_dtypes("category")
+    labels = {key: frame[key].groupby(codes[key]).first().to_dict() for key in frame}
+    return frame_grid(codes, name).labelled(labels)
 
 
 def _spss(stream: IO[bytes], name: str) -> Grid:
@@ -148,7 +160,8 @@ def _spss(stream: IO[bytes], name: str) -> Grid:
     _, contents = pyreadstat.read_sav(stream, metadataonly=True)
     _check_packed(name, contents.number_rows or 0, contents.number_columns or 0)
     stream.seek(0)
-    return frame_grid(pyreadstat.read_sav(stream, apply_value_formats=True)[0], name)
+    codes, contents = pyreadstat.read_sav(stream)
+    return frame_grid(codes, name).labelled(contents.variable_value_labels)
 
 
 def _parquet(stream: IO[bytes], name: str) -> Grid:

@@ -21,7 +21,7 @@ from hetldp_bounds.reading.options import FileOptions
 from hetldp_bounds.reading.people import read_people
 from hetldp_bounds.reading.rows import Field, Fields, check_users, counts_in
 from hetldp_bounds.reading.table import Table, open_table
-from hetldp_bounds.reading.unused import read_counted
+from hetldp_bounds.reading.unused import check_no_weights, check_one_question, read_counted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -159,6 +159,8 @@ def _read_reports(table: Table, form: Form, eps: Fields) -> DataFrame:
             "reports; give their sum, in a column named 'sum'",
             {"each row is one user": table.flag("‹ignore_column›", users)},
         )
+    check_no_weights(table, takes_weights=False)
+    check_one_question(table, takes_groups=False)
     numbers = _numbers(table, column, table.options.missing_keys)
     return read_people(table, {"count": numbers, **eps})[0]
 

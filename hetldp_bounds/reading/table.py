@@ -10,9 +10,9 @@ from typing import Any
 
 from hetldp_bounds.core.errors import InputError, quoted, with_value
 from hetldp_bounds.core.words import counted
-from hetldp_bounds.reading.cells import Notation, is_number, label_key
-from hetldp_bounds.reading.header import Header, Need, cell_at, find_header
-from hetldp_bounds.reading.names import is_variant, name_key, same_name
+from hetldp_bounds.reading.cells import Notation, is_number, spelling_key
+from hetldp_bounds.reading.header import Header, Need, cell_at, find_header, is_comment
+from hetldp_bounds.reading.names import COUNTS, is_variant, name_key, remark_in, same_name
 from hetldp_bounds.reading.options import FileOptions, advice, as_argument
 
 
@@ -52,34 +52,34 @@ class Table:
     notes : list of str
         What the summary should add.
     blank_rows, other_rows : int
-        The rows so far that were blank, and those that ``--only`` left out.
+        The rows so far below the header that were blank, and those that ``--only`` left out.
     """
 
     def __init__(self, name: str, header: Header, options: FileOptions) -> None:
         self.name, self.options, self.grid, self.header = name, options, header.grid, header
-        self.names, self.notes = header.rows[0], list(header.grid.notes)
+        self.names, self.notes = header.rows[0], list[str]()
         self.roles: dict[int, str] = {}
         self.numeric: set[int] = set()
+        self._found_by_name: dict[int, str] = {}
         self.ignored = {self.index(each, "‹ignore_column›") for each in options.ignored_columns}
         self.twins: list[tuple[int, int, str, str]] = []
-        self.only: dict[int, dict[str, str]] = {}
-        for column, value in map(self._condition, options.conditions):
-            self.only.setdefault(column, {})[label_key(value)] = value
         self.first_row = header.start + (not self.grid.has_names)
         head = {
             row: [cell_at(cells, index).strip() for index in range(len(self.names))]
             for row, cells in enumerate(self.grid.head[header.start :], self.first_row)
             if any(map(str.strip, cells)) and not options.ignores(row)
+            if not (self.grid.separator and is_comment(cells))
         }
+        self.only: dict[int, dict[str, str]] = {}
+        for column, value in map(self._condition, options.conditions):
+            self.only.setdefault(column, {})[spelling_key(value)] = value
         self.sample_rows = [
             row
             for row, cells in head.items()
-            if all(label_key(cells[index]) in values for index, values in self.only.items())
+            if all(spelling_key(cells[index]) in values for index, values in self.only.items())
         ] or list(head)
         self.sample = [[head[row][i] for row in self.sample_rows] for i in range(len(self.names))]
-        self.blank_rows = header.start - header.titles - len(header.rows) * any(self.names)
-        self.blank_rows -= sum(map(options.ignores, range(1, self.first_row)))
-        self.other_rows = 0
+        self.blank_rows = self.other_rows = 0
 
     def describe(self, index: int) -> str:
         """Return how a message refers to a column."""
@@ -182,7 +182,7 @@ class Table:
             free = [i for i in range(len(self.names)) if i not in self.roles.keys() | self.ignored]
             if not (matches := [i for i in free if name_key(self.names[i]) in names]):
                 return None
-            index = matches[0]
+            self._found_by_name[index := matches[0]] = flag
             matches += [i for i in self.unused() if variants and is_variant(self.names[i], names)]
             for other in sorted(set(matches) - {index}):
                 self.twins.append((index, other, role, flag))
@@ -198,6 +198,19 @@ class Table:
             )
         return index
 
+    def check_unit(self, index: int) -> None:
+        """Refuse a column that was found by its name, if a remark in that may be a unit."""
+        remark = remark_in(self.names[index])
+        if index not in self._found_by_name or remark in {"", "±", *COUNTS}:
+            return
+        way, flag = "", self._found_by_name[index]
+        if flag != "‹ignore_column›":
+            way = " " + advice({"they need no scaling": self.flag(flag, index)})
+        raise InputError(
+            f"{self.name}: the brackets in the name of {self.describe(index)} may give a unit; "
+            f"write its numbers in full, as 12000 or 2%, under a name with none.{way}"
+        )
+
     def holds_numbers(self, index: int) -> bool:
         """Return whether a column's first cells are numbers, where they are filled."""
         cells = [cell for cell in self.sample[index] if cell and cell != "NA"]
@@ -208,7 +221,9 @@ class Table:
         """How the numeric columns write their numbers. It is asked for once they are all known."""
         if self.options.mark:
             return Notation(self.options.mark, stated=True)
-        return Notation.shown_by(cell for index in self.numeric for cell in self.sample[index])
+        # Where a comma is the decimal mark, programs put something else between the cells.
+        cells = (cell for index in self.numeric for cell in self.sample[index])
+        return Notation.shown_by(cells, points_are_usual=self.grid.separator in (",", " "))
 
     def summary(self) -> str:
         """Return one printable line that says what was read, and accounts for every other row."""
@@ -218,10 +233,12 @@ class Table:
             parts.append(f"not used: {listed if len(unused) < 6 else f'{len(unused):,} columns'}")
         if self.notation.mark == ",":
             parts.append("decimal commas")
-        parts += self.notes
-        if len(self.header.rows) > 1:
-            parts.append(f"a header of {len(self.header.rows)} rows")
-        for count, kind in ((self.header.titles, "title"), (self.blank_rows, "blank")):
+        parts += [*self.grid.notes, *self.notes]
+        if len((header := self.header).rows) > 1:
+            parts.append(f"a header of {len(header.rows)} rows")
+        above = header.start - header.titles - len(header.rows) * any(self.names)
+        above -= sum(map(self.options.ignores, range(1, self.first_row)))
+        for count, kind in ((header.titles, "title"), (above + self.blank_rows, "blank")):
             if count > 0:
                 parts.append(f"{counted(count, f'{kind} row')} skipped")
         if self.options.ignored_rows:

@@ -110,17 +110,14 @@ def _is_whole(cell: str) -> bool:
     return not cell.startswith("-") and (not decimals or is_grouped)
 
 
-def check_no_weights(table: Table) -> None:
+def check_no_weights(table: Table, *, takes_weights: bool = True) -> None:
     """Refuse an unused column with a documented name for survey weights."""
     for index in table.unused(names.WEIGHTS):
         if table.holds_numbers(index) and len(set(table.sample[index])) > 1:
-            raise table.doubt(
-                f"{table.describe(index)} is named like survey weights, but is not used",
-                {
-                    "it holds them": table.flag("‹weight_column›", index),
-                    "the estimate should be unweighted": table.flag("‹ignore_column›", index),
-                },
-            )
+            ways = {"it holds them": table.flag("‹weight_column›", index)} if takes_weights else {}
+            ways["the estimate should be unweighted"] = table.flag("‹ignore_column›", index)
+            finding = f"{table.describe(index)} is named like survey weights, but is not used"
+            raise table.doubt(finding, ways)
 
 
 def read_counted(
@@ -135,7 +132,8 @@ def read_counted(
 
     The fields named in `counts` are checked for totals. No unused column may bear on the sums.
     """
-    totals.check_labels(table, is_counted=True)
+    if "metric" not in fields:  # A budget may well have a metric that is named Total.
+        totals.check_labels(table, is_counted=True)
     unused = [i for i in table.unused() if table.names[i] or not _numbers_the_rows(table, i)]
     numeric = [i for i in unused if table.holds_numbers(i) and not _numbers_the_rows(table, i)]
     for index in numeric[:1]:
@@ -157,8 +155,9 @@ def read_counted(
     if counts:
         check_users(table, rows[counts].to_numpy().sum(axis=0, dtype=float).max())
         totals.check_sums(table, rows, counts)
-    held = rows[rows["eps"].notna() & (rows[counts].any(axis=1) if has_tallies else True)]
-    keys = [name for name in fields if name.startswith(("eps", "item", "group"))]
+    keys = [name for name in fields if name.startswith(("eps", "item", "group", "metric"))]
+    held = rows.dropna(subset="eps") if fields["eps"].if_known else rows
+    held = held[held[counts].any(axis=1)] if has_tallies else held
 
     def tells_apart(label: str, *others: str) -> bool:
         return held.duplicated([label, *others]).sum() < held.duplicated(list(others)).sum()
@@ -174,10 +173,10 @@ def read_counted(
     return rows
 
 
-def check_one_question(table: Table) -> None:
+def check_one_question(table: Table, *, takes_groups: bool = True) -> None:
     """Refuse rows of respondents beside an unused column that names several questions."""
     if named := [index for index in table.unused(names.QUESTIONS) if _rows(table, [index]) > 1]:
-        raise _pooled(table, named, takes_groups=True)
+        raise _pooled(table, named, takes_groups)
 
 
 def _pooled(table: Table, columns: list[int], takes_groups: bool) -> InputError:

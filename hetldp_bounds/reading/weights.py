@@ -11,7 +11,8 @@ import numpy as np
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.reading.cells import is_empty, is_number, label_key
+from hetldp_bounds.reading.cells import is_empty, label_key
+from hetldp_bounds.reading.codes import SMALL, floats, missing_in
 from hetldp_bounds.reading.counting import design_numbers
 from hetldp_bounds.reading.options import as_argument
 from hetldp_bounds.reading.rows import Field
@@ -48,18 +49,17 @@ class Weights:
         table.take(_WAYS[self._way or "each"][0], "‹weight_column›", wanted)
         table.numeric.add(self._column)
         self._most = most = 1 if self._way == "1/" else _MOST
+        self._missing = missing_in(table, self._column, lambda largest: max(3 * largest, SMALL))
+        codes = floats(self._missing)
         self.fields["weight"] = Field(
             self._column,
             self._parse,
-            is_plain=lambda weights: (weights >= _LEAST) & (weights <= most),
+            is_plain=lambda x: (x >= _LEAST) & (x <= most) & ~np.isin(x, codes),
             is_amount=self._way == "share",
         )
 
     def _parse(self, cell: str) -> float:
-        # A code for a missing answer, such as 9, may well be a real weight too.
-        codes = self._table.options.missing_keys
-        is_code = codes and (key := label_key(cell)) in codes
-        if is_empty(cell) or (is_code and (key[0] == "-" or not is_number(key))):
+        if is_empty(cell) or (self._missing and label_key(cell) in self._missing):
             return math.nan
         if (weight := self._table.notation.number(cell)) and not _LEAST <= weight <= self._most:
             noun = "chance" if self._way == "1/" else "weight"

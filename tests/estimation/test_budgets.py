@@ -4,6 +4,7 @@ import json
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hetldp_bounds as hb
@@ -150,6 +151,13 @@ def test_counts_that_do_not_fit_get_one_line(stored, change, cause):
     with refused(cause) as caught:
         hb.estimate(change(reports.counts()), plan=plan)
     assert "\n" not in str(caught.value)
+
+
+def test_the_na_that_r_writes_for_a_mean_is_no_item():
+    counts = pd.DataFrame(study(planned(), 0).counts())
+    from_r = counts.assign(item=[str(item) or "NA" for item in counts["item"].fillna("")])
+    assert "NA" in set(from_r["item"])
+    assert hb.estimate(from_r, plan=planned()).rows() == hb.estimate(counts, plan=planned()).rows()
 
 
 def test_data_that_do_not_fit_get_one_line():
