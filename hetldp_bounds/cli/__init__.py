@@ -91,7 +91,7 @@ def main() -> None:
     # The arrays here are small, and idle linear-algebra threads only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing sympy makes many objects that last, and searching them for garbage is wasted.
-    gc.set_threshold(50_000)
+    gc.set_threshold(300_000)
     atexit.register(gc.freeze)  # That spares the last search too, as Python exits.
     if sys.stdout is None:
         _fail("the answer cannot be written: standard output is closed")
