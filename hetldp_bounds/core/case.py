@@ -28,6 +28,8 @@ class Case:
         ½Σ|count/n − share|.
     merging_keeps : float or None
         If tiers were merged for the bound, the share of Σ tanh²(ε/2) that is left.
+    spacing : float
+        How far apart the floats are in which an estimate is given, at worst.
     """
 
     sample: Sample
@@ -41,6 +43,7 @@ class Case:
     max_bits: int | None = None
     share_gap: float = 0.0
     merging_keeps: float | None = None
+    spacing: float = 0.0
 
     @property
     def magnitudes(self) -> tuple[float, float]:

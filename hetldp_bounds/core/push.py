@@ -19,7 +19,7 @@ from hetldp_bounds.core.coins import Array, Coins
 from hetldp_bounds.core.scores import Score, hardest_frequency, whole_points
 
 # A rule's intervals are this much narrower than twice the error, as an error of t is a miss.
-_NARROWING = 1e-7
+NARROWING = 1e-7
 # The threshold below every score.
 _NONE = -1.0
 
@@ -144,7 +144,7 @@ class Study:
 
     def _grid(self, fineness: Fineness) -> tuple[Array, int]:
         """Step 1: return the answers, which are the cells' edges too, and the steps to a width."""
-        width = 2 * self.error * (1 - _NARROWING)
+        width = 2 * self.error * (1 - NARROWING)
         steps = fineness.steps((self.high - self.low) / width)
         cells = max(math.ceil((self.high - self.low) * steps / width), 1)
         edges = np.minimum(self.low + width / steps * np.arange(cells + 1), self.high)

@@ -147,6 +147,11 @@ class Task(ABC):
         return False
 
     @property
+    def spacing(self) -> float:
+        """How far apart the floats are near the data, if that need not be small beside `width`."""
+        return 0.0
+
+    @property
     def width(self) -> float:
         """The farthest that two possible values of the estimand can be, whatever is known."""
         return 2 * float(self.standard_form().unit)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -67,6 +68,10 @@ class Mean(Task):
     @property
     def reads_percentages(self) -> bool:
         return self.range == (0, 1)
+
+    @property
+    def spacing(self) -> float:
+        return math.ulp(max(map(abs, self.range)))
 
 
 def two_valued(case: Case) -> list[TwoValued]:

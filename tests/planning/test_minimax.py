@@ -75,6 +75,13 @@ def test_billions_of_cells_are_left_to_the_general_bounds(asked):
     assert (plan.minimax.low, plan.minimax.high) == (plan.necessary.n, plan.sufficient.n)
 
 
+def test_a_range_whose_floats_would_blur_the_rule_gets_the_unbiased_estimate():
+    def bound(low):
+        return hb.plan("1", error=0.1, range=(low, low + 1), estimator="minimax").sufficient.bound
+
+    assert (bound(1900), bound(1.7e9)) == ("rr_minimax", "rr_exact")
+
+
 def test_the_rule_does_not_claim_every_larger_study():
     plan = hb.plan("1", error=0.1, task="proportion", estimator="minimax", explain=True)
     assert not plan.sufficient.every_larger_n and "any larger" not in plan.explanation

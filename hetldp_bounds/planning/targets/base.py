@@ -123,9 +123,8 @@ class Target(ABC):
         if side == "lower" and high - low < _NARROWEST_WINDOW:
             within, no_data_error = (float(low), float(low)), Fraction(0)
         exact = checks.as_written(size)
-        return Case(
-            sample, float(exact / unit), chance, no_data_error / exact, within=within, **shared
-        )
+        shared |= {"within": within, "spacing": self.task.spacing / self.unit}
+        return Case(sample, float(exact / unit), chance, no_data_error / exact, **shared)
 
     def numbers(self, setting: Setting, unknown: Unknown, side: str) -> dict[str, Any]:
         """Return the fields of a Finding that say what a bound on this `side` found."""

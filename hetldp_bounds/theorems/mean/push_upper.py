@@ -11,11 +11,11 @@ import sympy as sp
 
 from hetldp_bounds.core.case import Case
 from hetldp_bounds.core.designs import Given
-from hetldp_bounds.core.push import Fineness
+from hetldp_bounds.core.push import NARROWING, Fineness
 from hetldp_bounds.core.scores import TooMuchWork
 from hetldp_bounds.statements import notation as no
 from hetldp_bounds.statements.claim import Choice, Claim, Values
-from hetldp_bounds.statements.derivation import Derivation, Proof
+from hetldp_bounds.statements.derivation import Derivation, Hypothesis, Proof
 from hetldp_bounds.statements.notation import J, j, n_j, over_tiers
 from hetldp_bounds.symbols import beta
 from hetldp_bounds.theorems.lemmas.pushing import CAN_BE_PUSHED, ONE_TIER, study_of
@@ -26,6 +26,11 @@ from hetldp_bounds.theorems.records import for_designs, sharp_bound
 _WITH_COIN = {False: Fineness(8000, 320, 3200), True: Fineness(100_000, 1000, 8000)}
 # The push says only yes or no, so the size of its margin is just the solver's first step.
 _STRIDE = 8e-3
+# Step 1 leaves this much room for the rounding of an answer into the data's units.
+_FITS_FLOATS = Hypothesis(
+    "a range near enough to 0 that floats hold the estimate to 1e-7 of the error",
+    test=lambda case: 4 * case.spacing <= NARROWING * case.t,
+)
 
 
 def _claim(case: Case, _: Choice) -> Claim:
@@ -102,7 +107,7 @@ BOUND = sharp_bound(
     mechanism="rr",
     estimator="minimax",
     covers_larger_n=False,
-    needs=CAN_BE_PUSHED,
+    needs=(*CAN_BE_PUSHED, _FITS_FLOATS),
     derive=_derive,
     judge=_claim,
     examples=(
