@@ -69,7 +69,7 @@ class PeopleOptions(Options):
     only: Conditions = option(
         "Use only the rows with this value.", "COLUMN=VALUE", panel=FILES, repeats=True
     )
-    keep_totals: bool = switch("Read a row that looks like a total as data.", FILES)
+    keep_totals: bool = switch("Read a row that looks like a total or a comment as data.", FILES)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -53,6 +54,7 @@ def spelling_key(cell: str) -> str:
     """Return the form in which names are compared. The version 1.10 is not 1.1, but 2.0 is 2."""
     text = " ".join(tidy(normalize("NFKC", cell)).casefold().split())
     if _NUMBER.fullmatch(text):
+        text += "0" if _THREE_DECIMALS.fullmatch(text) else ""  # `as_text` writes it so.
         return re.sub(r"(?<=[0-9])\.0+$", "", text.replace(",", "."))
     return text.replace("’", "'")
 
@@ -161,3 +163,13 @@ class Notation:
         if not 0 <= (value := parse_exact(text, "")) <= 100:
             raise InputError(f": a share must be from 0% to 100%, not {quoted(text)}")
         return value, text.endswith("%")
+
+
+def floats(cells: Iterable[str]) -> list[float]:
+    """Return the numbers among some cells. Unless they show otherwise, a point is decimal."""
+    texts, values = list(filter(is_number, cells)), []
+    notation = Notation(Notation.shown_by(texts).mark or ".", stated=True)
+    for text in texts:
+        with suppress(InputError):
+            values.append(notation.number(text))
+    return values

@@ -1,10 +1,9 @@
 """The numbers that surveys use for no value, and the columns in which ``--missing`` means one."""
 
 import math
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
-from hetldp_bounds.reading.cells import is_number, label_key
+from hetldp_bounds.reading.cells import floats
 from hetldp_bounds.reading.table import Table
 
 # 9, 55, 77, 96 to 99, 888, 998, 999.9 and so on.
@@ -23,12 +22,6 @@ def stands_out(value: float, largest: float) -> bool:
     return value in USUAL_CODES and value > (5 if value < 10 else 3) * largest
 
 
-def floats(cells: Iterable[str]) -> list[float]:
-    """Return the numbers among some cells."""
-    keys = (label_key(cell) for cell in cells if is_number(cell))
-    return [float(key) for key in keys if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", key)]
-
-
 def missing_in(table: Table, column: int, reach: Callable[[float], float]) -> frozenset[str]:
     """Return the codes of ``--missing`` that cannot be real values in a column beside the answers.
 
@@ -36,11 +29,10 @@ def missing_in(table: Table, column: int, reach: Callable[[float], float]) -> fr
     """
     if not (codes := table.options.missing_keys):
         return codes
-    large_codes = {code for code in floats(codes) if code > SMALL}
-    values = set(floats(table.sample[column])) - USUAL_CODES - large_codes
-
-    def may_be_real(code: float) -> bool:
-        largest = max(values - {code}, default=-math.inf)
-        return 0 <= code <= reach(largest) and not stands_out(code, largest)
-
-    return codes - {label_key(str(code)) for code in floats(codes) if may_be_real(code)}
+    values, given = set(table.numbers(column)), {x: key for key in codes for x in floats([key])}
+    largest, real = max(values - USUAL_CODES - given.keys(), default=-math.inf), set()
+    for code in sorted(given):
+        if 0 <= code <= reach(largest) and not stands_out(code, largest):
+            real.add(given[code])
+            largest = max(largest, code) if code in values else largest
+    return codes - real

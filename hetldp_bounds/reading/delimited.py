@@ -18,7 +18,7 @@ from hetldp_bounds.reading.grids import HEAD_ROWS, Chunk, Grid, check_shape
 
 SEPARATORS = "\t;,| "
 MAX_LINE = 2**20
-_ESCAPE, _COMMENT = '\\"', "\n#"
+_ESCAPE, _COMMENT, _EMPTY = '\\"', "\n#", '""'
 _TOO_LONG = ": the row has more cells than the header"
 _TOO_SHORT = ": the row has fewer cells than the header, and spaces do not show which is empty"
 _CHUNK_CELLS = 2**22
@@ -47,7 +47,7 @@ def text_grids(text: IO[str], name: str) -> list[Grid]:
         if len(piece) == MAX_LINE and "\n" not in piece:
             raise InputError(f"{name}: a line is over {MAX_LINE:,} characters, the limit")
         lines += piece.count("\n")
-        marks.update(mark for mark in (_ESCAPE, _COMMENT) if mark in end + piece)
+        marks.update(mark for mark in (_ESCAPE, _COMMENT, _EMPTY) if mark in end + piece)
         end = piece[-1]
         check_shape(name, lines - HEAD_ROWS, 0)
     lines += end != "\n"
@@ -63,7 +63,7 @@ class TextGrid(Grid):
         self._text, self._name, self.size, self.separator = text, name, lines, separator
         self._dialect: dict[str, Any] = {"delimiter": separator, "skipinitialspace": True}
         self.merged, self.labels, self.notes, self.head = {}, {}, [], []
-        self._may_comment = _COMMENT in marks
+        self._may_comment, self._may_quote_empty = _COMMENT in marks, _EMPTY in marks
         # R writes \" inside quotes. Other programs write "", and a backslash is then text.
         if _ESCAPE in marks and (separator == " " or self._broken_row()):
             self._dialect["escapechar"] = "\\"
@@ -106,6 +106,7 @@ class TextGrid(Grid):
         columns = max(width, *map(len, self.head[start:]), 0) + 1
         types = {i: object if i in wanted else "S1" for i in range(columns) if i not in numeric}
         types |= {0: object} if self._may_comment and 0 in types else {}
+        ending_empty = self._ending_empty() if self.separator == " " else []
         self._text.seek(0)
         records = sum(1 for _ in islice(self.records(), start))
         layout = {"names": range(columns), "dtype": types, "decimal": mark, **self._dialect}
@@ -118,11 +119,13 @@ class TextGrid(Grid):
                     for column in cells:
                         blank[blank] = _is_blank(column[blank]) if blank.any() else False
                     fits = np.logical_and.reduce([_is_blank(column) for column in cells[width:]])
-                    misfits = {_TOO_LONG: ~fits}
-                    if self.separator == " " and not self.starts_quoted:  # R quotes an empty cell.
-                        misfits[_TOO_SHORT] = _is_blank(cells[width - 1]) & ~blank
-                    asked = {index: cells[index] for index in wanted}
-                    yield Chunk(asked, blank, self._comments(cells[0]), misfits)
+                    misfits, comments = {_TOO_LONG: ~fits}, self._comments(cells[0])
+                    if self.separator == " ":
+                        is_whole = np.isin(records + np.arange(len(frame)), ending_empty)
+                        misfits[_TOO_SHORT] = _is_blank(cells[width - 1]) & ~(blank | is_whole)
+                    full = comments & fits & (width > 1 and self.separator != " ")
+                    full[full] = ~_is_blank(cells[width - 1][full])
+                    yield Chunk({i: cells[i] for i in wanted}, blank, comments, full, misfits)
                     records += len(frame)
         except pd.errors.ParserError:
             rows = enumerate(islice(self.records(), start, None), start + 1)
@@ -133,13 +136,22 @@ class TextGrid(Grid):
         if records < self.size and (row := self._broken_row()):
             raise self._unclosed(row)
 
+    def _ending_empty(self) -> list[int]:
+        """Return the records that end in an empty cell in quotation marks, as R writes one."""
+        if not self._may_quote_empty:
+            return []
+        self._text.seek(0)
+        lines = {at for at, line in enumerate(self._text, 1) if line.rstrip().endswith(_EMPTY)}
+        reader: Any = self._reader()
+        with suppress(csv.Error):  # Reading the rows will say where the fault is.
+            return [index for index, _ in enumerate(reader) if reader.line_num in lines]
+        return []
+
     def _comments(self, first_cells: Any) -> Any:
-        """Return which rows are comments, and have the summary say so."""
-        may_comment = self._may_comment and first_cells.dtype.kind == "O"
-        comments = may_comment and np.isin(first_cells.astype("U2"), ["#", "# "])
-        if np.any(comments) and (note := "comments below the header skipped") not in self.notes:
-            self.notes.append(note)
-        return comments
+        """Return which rows start as a comment does."""
+        if self._may_comment and first_cells.dtype.kind == "O":
+            return np.isin(first_cells.astype("U2"), ["#", "# "])
+        return np.zeros(len(first_cells), bool)
 
 
 def _is_blank(column: Any) -> Any:

@@ -13,8 +13,8 @@ import numpy as np
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading import names
-from hetldp_bounds.reading.cells import Notation, label_key
-from hetldp_bounds.reading.codes import SMALL, USUAL_CODES, floats, missing_in, stands_out
+from hetldp_bounds.reading.cells import Notation, floats, label_key
+from hetldp_bounds.reading.codes import SMALL, USUAL_CODES, missing_in, stands_out
 from hetldp_bounds.reading.header import Need, is_eps
 from hetldp_bounds.reading.options import FileOptions, advice, as_argument
 from hetldp_bounds.reading.rows import Field
@@ -168,16 +168,35 @@ class EpsSource:
                         "it is an ε": "‹missing='none'›",
                     },
                 )
+        self._check_labels(index, eps)
         name = names.name_key(table.names[index])
         says_eps = name in names.EPS or re.search(r"\beps|ε|budget|^(chosen )?level$|^$", name)
         if largest <= 1 and np.nanmin(eps) < 1 and not (says_eps or self._meaning):
             finding = f"{table.describe(index)} holds only numbers from 0 to 1, as chances are"
             raise table.doubt(finding, self._as_chances(index, "it"))
 
+    def _check_labels(self, index: int, eps: Array) -> None:
+        """Refuse whole numbers that are labelled with words, as the codes of categories are."""
+        labels = self._table.grid.labels.get(index, {})
+        if self._meaning or any("." in code for code in labels):
+            return
+        for code, label in labels.items():
+            if code.isdecimal() and not is_eps(label) and (eps == int(code)).any():
+                raise self._table.doubt(
+                    f"{code} in {self._table.describe(index)} is labelled {quoted(label)}, so it "
+                    "may be only a code, which must then be replaced by its ε",
+                    {
+                        "the numbers are ε": self._wrapped("eps", index),
+                        "it stands for no value": f"‹missing={as_argument(label)}›",
+                    },
+                )
+
+    def _wrapped(self, kind: str, index: int) -> str:
+        return f"‹column={as_argument(f'{kind}({self._table.handle(index)})')}›"
+
     def _as_chances(self, index: int, subject: str) -> dict[str, str]:
-        handle = self._table.handle(index)
         return {
-            f"{subject} is {meaning}": f"‹column={as_argument(f'{kind}({handle})')}›"
+            f"{subject} is {meaning}": self._wrapped(kind, index)
             for kind, meaning in _MEANINGS.items()
             if kind == "eps" or self._reports in (None, "yes or no")
         }

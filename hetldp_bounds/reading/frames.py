@@ -62,11 +62,12 @@ def _of_series(series: Any, name: str) -> Any:
         is_of_reports = index.nlevels == 1 and by not in names.EPS
         return (series.rename_axis("report") if is_of_reports else series).reset_index()
     is_keyed = (index.names != [None] or index.dtype.kind not in "iu") and by not in names.IDS
-    is_unclear = key not in names.REPORTS | names.EPS and series.dtype.kind in "iu"
-    if is_keyed and is_unclear and (series > 1).any():
+    # The counts of a groupby keep the name of the column that was counted.
+    is_unclear = key not in names.REPORTS | names.EPS or (any(index.names) and index.is_unique)
+    if is_keyed and is_unclear and series.dtype.kind in "iu" and (series > 1).any():
         raise InputError(
-            f"{name}: this Series may hold answers or their counts; say which with "
-            ".rename('report') or .rename('count')"
+            f"{name}: this Series may hold one value for each user, or counts; say which with "
+            f".to_frame({role!r}) or .rename('count')"
         )
     return series.to_frame(role)
 

@@ -23,12 +23,14 @@ CHUNK_ROWS = 2**18
 class Chunk(NamedTuple):
     """Some records: the columns asked for, and which rows are blank, comments or `misfits`.
 
-    The misfits stand under the problem that they have.
+    A comment that has a cell for each column, as "# of rooms,40" has, is also `like_data`. The
+    misfits stand under the problem that they have.
     """
 
     columns: dict[int, NDArray[Any]]
     blank: NDArray[np.bool_]
     comments: NDArray[np.bool_] | bool = False
+    like_data: NDArray[np.bool_] | bool = False
     misfits: Mapping[str, NDArray[np.bool_]] = {}
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from itertools import product, takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 from hetldp_bounds.core.errors import InputError, quoted
@@ -33,6 +33,7 @@ class Need(NamedTuple):
     names: frozenset[str]
     holds: Callable[[str], bool] = is_number
     number: int | None = None
+    is_given: bool = False
 
     def or_given(self, *wanted: object) -> Need:
         """Return the need for the column that a flag gives, if it gives one."""
@@ -40,12 +41,13 @@ class Need(NamedTuple):
             return self
         if re.fullmatch("[0-9]{1,6}", str(wanted[-1])):
             return Need(frozenset(), self.holds, int(str(wanted[-1])))
-        return Need(frozenset(name_key(str(name)) for name in wanted) - {""}, self.holds)
+        keys = frozenset(name_key(str(name)) for name in wanted) - {""}
+        return Need(keys, self.holds, is_given=True)
 
     def column_in(self, cells: list[str], below: list[str]) -> int | None:
         """Return the index of the cell that names this column. A "yes" does so above a count."""
         for index, cell in enumerate(cells):
-            is_name = name_key(cell) in self.names and not is_number(cell)
+            is_name = name_key(cell) in self.names and (self.is_given or not is_number(cell))
             if is_name and (not self.holds(cell) or is_number(cell_at(below, index))):
                 return index
         return None
@@ -129,13 +131,14 @@ def find_header(
             f"pick one with ‹sheet={as_argument(first)}› or ‹sheet={as_argument(second)}›"
         )
     if not named:
-        return _unnamed(*split_evenly(name, grids, options), needs)
+        return _unnamed(name, *split_evenly(name, grids, options), needs, options)
     (*_, position), grid, records = named[0]
     cells = records[-position][1]
     for need in needs:
         column = need.column_in(cells, ["0"] * len(cells))
-        for index, above in records[:-position] if column is not None else ():
-            if need.holds(cell_at(above, column or 0)) and _filled(above) >= _filled(cells):
+        for index, above in records[: _merged_span(grid, records, -position).start]:
+            is_data = column is not None and need.holds(cell_at(above, column))
+            if is_data and _filled(above) >= _filled(cells):
                 readings = {
                     "it is a title": options.ignoring(index + 1),
                     "there is no header": options.ignoring(records[-position][0] + 1),
@@ -156,7 +159,7 @@ def _ranks(
 
     for position, (_, written) in enumerate(records[:_MOST_TITLES]):
         cells = _uncommented(written, grid.separator)
-        below = records[position + 1][1] if position + 1 < len(records) else cells
+        below = next((row for _, row in records[position + 1 :] if not is_comment(row)), cells)
         hits = sum(need.column_in(cells, below) is not None for need in needs)
         if len(below) == 1 == _filled(cells) and is_name(below[0]) and below is not cells:
             continue  # This is the title of a single column.
@@ -180,7 +183,9 @@ def split_evenly(name: str, grids: list[Grid], options: FileOptions) -> tuple[Gr
     return filled[0]
 
 
-def _unnamed(grid: Grid, records: list[Record], needs: Sequence[Need]) -> Header:
+def _unnamed(
+    name: str, grid: Grid, records: list[Record], needs: Sequence[Need], options: FileOptions
+) -> Header:
     """Return the header of a table that names no needed column, and that may have no header."""
 
     def is_data(position: int) -> bool:
@@ -201,12 +206,24 @@ def _unnamed(grid: Grid, records: list[Record], needs: Sequence[Need]) -> Header
         if is_comment(cells):
             continue
         if is_data(position):
+            if any(need.number for need in needs) and (before := _numbered_after(cells)):
+                raise InputError(
+                    f"{name}: row {index + 1} may be data, or a header that numbers its columns. "
+                    f"If it is a header, use {options.ignoring(index + 1)}, and give the column "
+                    f"named 1 as {before + 1}, and so on; if it is data, put a header above it."
+                )
             first = index if grid.separator or grid.sheet else 0
             used = (i for _, row in records[position:] for i, cell in enumerate(row) if cell)
             return Header(grid, [[""] * (max(used) + 1)], first, position)
         if not is_wide or (_filled(cells) > 1 and len(cells) >= width - 1):
             return _with_rows(grid, records, position)
     return _with_rows(grid, records, 0)
+
+
+def _numbered_after(cells: list[str]) -> int:
+    """Return how many words stand before a record's cells 1, 2 and so on, or else 0."""
+    words = len(list(takewhile(lambda cell: not is_eps(cell), cells)))
+    return words if [cell.strip() for cell in cells[words : words + 2]] == ["1", "2"] else 0
 
 
 def _heads_numbers(cells: list[str], below: list[list[str]]) -> bool:
@@ -224,11 +241,35 @@ def _with_rows(grid: Grid, records: list[Record], position: int) -> Header:
     while end < min(first + 3, len(cells)) and _continues(*cells[end - 1 : end + 2]):
         end += 1
     rows = [_uncommented(cells[first], grid.separator), *cells[first + 1 : end]]
+    if len(span := _merged_span(grid, records, position)) > 1:
+        first, end = span.start, span.stop
+        rows = [cells[position], *(cells[other] for other in span if other != position)]
     if grid.separator and _has_row_names(len(rows[0]), cells[end:], grid):
         rows = [["", *row] for row in rows]
+    if grid.separator == " " and not rows[0][-1]:  # The line ends in a space.
+        rows[0] = rows[0][:-1]
     width = max(map(len, rows))
     rows = [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows]
     return Header(grid, rows, records[end - 1][0] + 1, first)
+
+
+def _merged_span(grid: Grid, records: list[Record], position: int) -> range:
+    """Return the positions of the rows of words that a header's first cell is merged across."""
+    column = next((index for index, cell in enumerate(records[position][1]) if cell), 0)
+    filled = set(grid.merged.get(column, ()))
+
+    def are_joined(upper: int) -> bool:
+        if not (filled and 0 <= upper < len(records) - 1):
+            return False
+        index, below = records[upper + 1]
+        return index + 1 in filled and not any(map(is_number, [*records[upper][1], *below]))
+
+    first, last = position, position
+    while are_joined(first - 1):
+        first -= 1
+    while are_joined(last):
+        last += 1
+    return range(first, last + 1)
 
 
 def _continues(upper: list[str], lower: list[str], following: Sequence[str] = ()) -> bool:

@@ -78,7 +78,11 @@ class YesNoLabels:
         yeses, noes = (sorted(k for k in self._seen if self._codes[k] == c) for c in (YES, NO))
         where, is_ticked = table.describe(self._column), answers >= 5 and not noes
         blank_counts = self._codes[""] is not NO_ANSWER or (is_ticked and "" not in self._given)
-        others = (cells for index, cells in enumerate(table.sample) if index != self._column)
+        others = (
+            cells
+            for index, cells in enumerate(table.sample)
+            if index != self._column and (index in table.roles or len(set(cells)) > 1)
+        )
         if blank_counts and table.blank_rows and not any(map(all, others)):
             raise InputError(
                 f"{table.name}: some rows are blank, and may be respondents who did not tick "

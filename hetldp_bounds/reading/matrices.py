@@ -33,7 +33,9 @@ def read_matrix(source: Any) -> ChannelMatrix:
     """
     names = list(getattr(source, "columns", []))
     if hasattr(source, "rename_axis") and names and list(source.index) != [*range(len(source))]:
-        source = source.rename_axis(source.index.name or "item")
+        has_words = len(source.select_dtypes("number").columns) < len(names)
+        is_row_numbers = has_words and source.index.dtype.kind in "iu"
+        source = source.rename_axis(source.index.name or (None if is_row_numbers else "item"))
     elif names == [*range(len(names))] and not isinstance(source, str | os.PathLike):
         try:
             chances = np.array(source, float)
@@ -124,7 +126,8 @@ def _from_cells(name: str, rows: list[int], cells: list[list[str]]) -> ChannelMa
     if len(named):
         items = _names(table[:, named[0]], name, "items")
         columns, table, values = (np.delete(x, named, -1) for x in (columns, table, values))
-        header = None if header is None else np.delete(header, named)
+        if header is not None:  # R writes no name above the items, so its header ends early.
+            header = np.delete(header, named if header[-1].strip() else -1)
     for row, column in np.argwhere(np.isnan(values))[:1]:
         cell = table[row, column].strip()
         problem = f"{quoted(cell)} is not a chance" if cell else "the cell is empty"

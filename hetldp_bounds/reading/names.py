@@ -40,9 +40,14 @@ def name_key(name: str) -> str:
     return "%" if words in COUNTS and remark.removeprefix("in ") in SHARES else words
 
 
-def remark_in(name: str) -> str:
-    """Return what stands in brackets at the end of a name, such as a unit."""
-    return _parts(name)[1]
+def may_have_unit(name: str) -> bool:
+    """Return whether a name ends in brackets that hold more than a word for a count, or a code.
+
+    >>> may_have_unit("Users (000)"), may_have_unit("Yes (n)"), may_have_unit("Yes (1)")
+    (True, False, False)
+    """
+    remark = _parts(name)[1]
+    return not (remark in COUNTS or re.fullmatch(r"[±#0-9]?|no\.?|number", remark))
 
 
 def same_name(name: str, wanted: str) -> bool:

@@ -12,8 +12,8 @@ from hetldp_bounds.core.grouping import distinct
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.core.words import counted
 from hetldp_bounds.reading import names, totals
-from hetldp_bounds.reading.cells import SHEET_ERRORS, is_empty, label_key
-from hetldp_bounds.reading.codes import SMALL, floats, missing_in
+from hetldp_bounds.reading.cells import SHEET_ERRORS, floats, is_empty, label_key
+from hetldp_bounds.reading.codes import SMALL, missing_in
 from hetldp_bounds.reading.rows import Field, Fields, read_rows
 from hetldp_bounds.reading.table import Table
 

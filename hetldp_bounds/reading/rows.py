@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading.cells import MAX_USERS, UNCALCULATED, as_text, label_key, spelling_key
+from hetldp_bounds.reading.header import is_eps
 from hetldp_bounds.reading.table import Table
 
 if TYPE_CHECKING:
@@ -120,9 +121,7 @@ def _values(table: Table, cells: Cells, field: Field) -> Array:
         values[~others] = column[~others]
         values[others] = _values(table, _where(cells, others), field._replace(is_plain=None))
         return values
-    if field.column in table.numeric:  # A number keeps its code, unless its label means no value.
-        labels = {x: y for x, y in labels.items() if label_key(y) in table.options.missing_keys}
-    labels = {code: label for code, label in labels.items() if label_key(code) not in field.codes}
+    labels = _labels_in_use(table, field, labels)
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
     parsed = []
     try:
@@ -136,6 +135,20 @@ def _values(table: Table, cells: Cells, field: Field) -> Array:
     return np.fromiter(parsed, field.dtype, len(parsed))[codes]
 
 
+def _labels_in_use(table: Table, field: Field, labels: dict[str, str]) -> dict[str, str]:
+    """Return the value labels that stand for their codes. A flag means a label if it can."""
+    as_codes = set(field.codes) - set(map(label_key, labels.values()))
+    return {
+        code: label
+        for code, label in labels.items()
+        if label_key(code) not in as_codes
+        # Among numbers, a word only describes its code, unless it means that there is no value.
+        if field.column not in table.numeric
+        or is_eps(label)
+        or label_key(label) in table.options.missing_keys
+    }
+
+
 def _where(cells: Cells, wanted: Array) -> Cells:
     return cells if wanted.all() else {index: column[wanted] for index, column in cells.items()}
 
@@ -147,21 +160,24 @@ def chunks(
     as_written = {*table.only, *(index for twin in table.twins for index in twin[:2])}
     layout = {*columns, *as_written}, set(numeric) - as_written, table.notation.mark or "."
     row, is_empty = table.first_row, True
-    unseen = {(index, key) for index, values in table.only.items() for key in values}
+    # An ε of 0.50 is one of 0.5, but the version 1.10 is not 1.1.
+    key_of = {i: label_key if i in table.numeric else spelling_key for i in table.only}
+    only = {i: {key_of[i](x): x for x in values.values()} for i, values in table.only.items()}
+    unseen = {(index, key) for index, values in only.items() for key in values}
     for chunk in table.grid.chunks(table.header.start, len(table.names), *layout):
         rows = np.arange(row, row := row + len(chunk.blank), dtype=np.int32)
         asked = np.ones(len(rows), bool)
         for span in table.options.ignored_rows:
             asked[slice(*rows.searchsorted([span.start, span.stop]))] = False
-        asked &= np.logical_not(chunk.comments)
+        asked &= ~_comments(table, rows, asked & chunk.comments, asked & chunk.like_data)
         for problem, misfits in chunk.misfits.items():
             for misfit in rows[misfits & asked][:1]:
                 raise table.fault(misfit, None, problem)
         table.blank_rows += int(np.count_nonzero(asked & chunk.blank))
         cells = _where({ROW: rows, **chunk.columns}, asked & ~chunk.blank)
         kept = np.ones(len(cells[ROW]), bool)
-        for index, values in table.only.items():
-            keys = _values(table, cells, Field(index, spelling_key, object, codes=values))
+        for index, values in only.items():
+            keys = _values(table, cells, Field(index, key_of[index], object, codes=values))
             unseen -= {(index, key) for key in set(keys)}
             kept &= np.isin(keys, np.array(list(values), object))
         table.other_rows += int(np.count_nonzero(~kept))
@@ -171,13 +187,30 @@ def chunks(
             yield cells
     for index, key in sorted(unseen)[:1]:
         raise InputError(
-            f"{table.name}: ‹only› asks for {quoted(table.only[index][key])}, but no row of "
+            f"{table.name}: ‹only› asks for {quoted(only[index][key])}, but no row of "
             f"{table.describe(index)} has it; it has "
             + ", ".join(map(quoted, list(dict.fromkeys(table.sample[index]))[:6]))
         )
     if is_empty:
         cause = " that meet every ‹only›" if table.only else ""
         raise InputError(f"{table.name}: there are no rows of data{cause}")
+
+
+def _comments(table: Table, rows: Array, comments: Array, like_data: Array) -> Array:
+    """Return which rows to skip as comments, and have the summary say so."""
+    if like_data.any() and not table.options.keep_totals:
+        doubted = rows[like_data].tolist()
+        raise table.doubt(
+            f"row {doubted[0]} starts with '# ', but has a cell for each column",
+            {
+                "it is a comment": table.options.ignoring(*doubted[:20]),
+                "it is data": "‹keep_totals›",
+            },
+        )
+    skipped, note = comments & ~like_data, "comments below the header skipped"
+    if skipped.any() and note not in table.notes:
+        table.notes.append(note)
+    return skipped
 
 
 def _compare_twins(table: Table, cells: Cells) -> None:

@@ -10,9 +10,9 @@ from typing import Any
 
 from hetldp_bounds.core.errors import InputError, quoted, with_value
 from hetldp_bounds.core.words import counted
-from hetldp_bounds.reading.cells import Notation, is_number, spelling_key
+from hetldp_bounds.reading.cells import Notation, floats, is_number, spelling_key
 from hetldp_bounds.reading.header import Header, Need, cell_at, find_header, is_comment
-from hetldp_bounds.reading.names import COUNTS, is_variant, name_key, remark_in, same_name
+from hetldp_bounds.reading.names import is_variant, may_have_unit, name_key, same_name
 from hetldp_bounds.reading.options import FileOptions, advice, as_argument
 
 
@@ -182,7 +182,7 @@ class Table:
             free = [i for i in range(len(self.names)) if i not in self.roles.keys() | self.ignored]
             if not (matches := [i for i in free if name_key(self.names[i]) in names]):
                 return None
-            self._found_by_name[index := matches[0]] = flag
+            self._found_by_name[index := min(matches, key=self._may_have_unit)] = flag
             matches += [i for i in self.unused() if variants and is_variant(self.names[i], names)]
             for other in sorted(set(matches) - {index}):
                 self.twins.append((index, other, role, flag))
@@ -198,10 +198,12 @@ class Table:
             )
         return index
 
+    def _may_have_unit(self, index: int) -> bool:
+        return any(may_have_unit(row[index]) for row in self.header.rows)
+
     def check_unit(self, index: int) -> None:
         """Refuse a column that was found by its name, if a remark in that may be a unit."""
-        remark = remark_in(self.names[index])
-        if index not in self._found_by_name or remark in {"", "±", *COUNTS}:
+        if index not in self._found_by_name or not self._may_have_unit(index):
             return
         way, flag = "", self._found_by_name[index]
         if flag != "‹ignore_column›":
@@ -210,6 +212,11 @@ class Table:
             f"{self.name}: the brackets in the name of {self.describe(index)} may give a unit; "
             f"write its numbers in full, as 12000 or 2%, under a name with none.{way}"
         )
+
+    def numbers(self, index: int) -> list[float]:
+        """Return the numbers among a column's first cells, and the codes of any labelled ones."""
+        codes = {label: code for code, label in self.grid.labels.get(index, {}).items()}
+        return floats(x if is_number(x) else codes.get(x, x) for x in self.sample[index])
 
     def holds_numbers(self, index: int) -> bool:
         """Return whether a column's first cells are numbers, where they are filled."""

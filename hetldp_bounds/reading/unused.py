@@ -113,7 +113,8 @@ def _is_whole(cell: str) -> bool:
 def check_no_weights(table: Table, *, takes_weights: bool = True) -> None:
     """Refuse an unused column with a documented name for survey weights."""
     for index in table.unused(names.WEIGHTS):
-        if table.holds_numbers(index) and len(set(table.sample[index])) > 1:
+        is_numeric = table.holds_numbers(index) or index in table.grid.labels
+        if is_numeric and len(set(table.sample[index])) > 1:
             ways = {"it holds them": table.flag("‹weight_column›", index)} if takes_weights else {}
             ways["the estimate should be unweighted"] = table.flag("‹ignore_column›", index)
             finding = f"{table.describe(index)} is named like survey weights, but is not used"

@@ -11,8 +11,8 @@ import numpy as np
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
-from hetldp_bounds.reading.cells import is_empty, label_key
-from hetldp_bounds.reading.codes import SMALL, floats, missing_in
+from hetldp_bounds.reading.cells import floats, is_empty, label_key
+from hetldp_bounds.reading.codes import SMALL, missing_in
 from hetldp_bounds.reading.counting import design_numbers
 from hetldp_bounds.reading.options import as_argument
 from hetldp_bounds.reading.rows import Field

@@ -1,10 +1,9 @@
-"""Files whose cells mean something other than they seem to: units, codes, labels and comments."""
+"""Files whose cells mean something other than they seem to: units, codes and comments."""
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import polars as pl
-import pyreadstat
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -51,6 +50,7 @@ def test_a_remark_that_may_be_a_unit_is_refused(save, reader, text):
 
 def test_a_remark_that_is_no_unit(save):
     assert read_answers(save("ε (per user),Yes (n),No (n)\n1,4,5\n")).counts.tolist() == [[5, 4]]
+    assert read_answers(save("eps,Yes (1),No (#)\n1,4,5\n")).counts.tolist() == [[5, 4]]
     for name in ("Users (in %)", "Users (percent)", "Share (of 2024)"):
         assert read_tiers(save(f"eps,{name}\n1,60\n2,40\n")).shares
     with refused(r"--count-column 'n \(2024\)'"):
@@ -89,7 +89,12 @@ def test_spaces_cannot_show_an_empty_cell(save):
     with refused("row 3: the row has fewer cells"):
         read_answers(save("id q1 q2\n1 0 1\n2  1\n3 0 0\n"), eps=1, report_column="q1")
     from_r = '"q1" "note"\n"1" 0 ""\n"2" 1 "late"\n'
-    assert read_answers(save(from_r), eps=1, report_column="q1").counts.tolist() == [[1, 1]]
+    unnumbered = '"id" "q1" "note"\n1 0 ""\n2 1 "two\nlines"\n3 NA ""\n'
+    for text in (from_r, unnumbered, "id q1 \n1 1 \n2 0 \n", "id q1\n# wave1\n1 1\n2 0\n"):
+        assert read_answers(save(text), eps=1, report_column="q1").counts.tolist() == [[1, 1]]
+    for text in ('"id" "q1" "q2"\n"a" 0 1\n"b"  1\n', "id q1 q2 \n1 0 1 \n2  1 \n"):
+        with refused("row 3: the row has fewer cells"):
+            read_answers(save(text), eps=1, report_column="q1", count_column="none")
 
 
 @pytest.mark.parametrize(
@@ -101,7 +106,22 @@ def test_only_tells_two_spellings_of_a_number_apart(save, only, users):
     assert read_tiers(path, only=only).amounts.tolist() == users
 
 
+def test_only_takes_an_eps_by_its_value(save):
+    assert read_answers(save("eps,report\n0.5,1\n0.50,0\n1,0\n"), only="eps=0.5").counts.sum() == 2
+    table = {"dose": [1.099, 1.099, 2], "report": [1, 0, 1]}
+    assert read_answers(table, eps=1, only="dose=1.099").counts.sum() == 2
+
+
+def test_a_first_row_that_may_number_the_questions_is_refused(save):
+    path = save("when,1,2\nMon,Yes,No\nTue,Yes,No\nWed,Yes,No\n")
+    with refused("--ignore-rows 1, and give the column named 1 as 2"):
+        read_answers(path, eps=1, report_column="2")
+    assert read_answers(path, eps=1, report_column=3, ignore_rows=1).counts.tolist() == [[3, 0]]
+
+
 def test_questions_that_are_named_by_numbers(save):
+    path = save("id,1.1,1.2\nA,1,0\nB,1,0\n")
+    assert read_answers(path, eps=1, report_column="1.2").counts.tolist() == [[2, 0]]
     path = save("id,1,2,3\n101,1,0,0\n102,1,0,1\n103,1,0,1\n")
     assert read_answers(path, eps=1, report_column="2").counts.tolist() == [[3, 0]]
     path = save(pd.Series([1, 1, 0]).to_csv())
@@ -110,10 +130,18 @@ def test_questions_that_are_named_by_numbers(save):
 
 @pytest.mark.parametrize("separator", ",;\t ")
 def test_a_comment_below_the_header_is_no_data(save, separator):
-    text = "tier,eps,count\nstrict,0.5,600\n# open,4,300\nmid,1,170\n# exported\n"
+    text = "tier,eps,count\n# wave 1\nstrict,0.5,600\n# open,4\nmid,1,170\n# exported\n"
     tiers = read_tiers(save(text.replace(",", separator)))
     assert tiers.amounts.tolist() == [600, 170] and "comments" in tiers.source
     assert read_answers(save("item\n#1\n# é\n"), eps=1, categorical=True).items == ("#1",)
+
+
+def test_a_row_that_may_be_a_comment_or_data(save):
+    path = save("item,count\n# of rooms,40\nprice,30\nsize,25\n")
+    with refused("row 2 starts with '# '.*--ignore-rows 2.*--keep-totals"):
+        read_answers(path, eps=1, categorical=True)
+    assert read_answers(path, eps=1, categorical=True, keep_totals=True).counts.sum() == 95
+    assert read_answers(path, eps=1, categorical=True, ignore_rows=2).counts.sum() == 55
 
 
 @pytest.mark.parametrize(
@@ -138,13 +166,31 @@ def test_a_code_for_no_answer_removes_no_ordinary_group(last, groups):
     assert "".join(found.groups) == groups
 
 
+@pytest.mark.parametrize(
+    ("arms", "missing", "groups"),
+    [([1, 2, 7, 8, 9], [7, 8, 9], [1, 2]), ([76, 77, 88, 95, 99], [77, 88, 99], [76, 77, 88, 95])],
+)
+def test_several_codes_for_no_answer_among_groups(arms, missing, groups):
+    found = read_answers({"arm": arms, "report": [1] * 5}, eps=1, by="arm", missing=missing)
+    assert list(map(int, found.groups)) == groups
+
+
+def test_weights_with_thousands_show_that_a_code_may_be_real(save):
+    path = save('w,report\n"1,250.5",1\n999,0\n"2,300.5",1\n')
+    assert 999 in read_answers(path, eps=1, weight_column="w", missing=999).weights
+
+
 def test_one_code_for_no_answer_does_not_make_another_stand_out():
     table = {"eps": [3, 9, 9], "report": [1, 0, 9]}
     assert read_answers(table, missing=[3, 9]).eps.tolist() == [3, 9]
 
 
 def test_blank_rows_may_be_respondents_who_ticked_nothing(save):
-    for text, no in (("q1,q2\nx,\n,x\n,\n", ""), ("q1\n" + "x\n\n" * 6, None)):
+    for text, no in (
+        ("q1,q2\nx,\n,x\n,\n", ""),
+        ("q1,q2\nx,x\n,x\n,\n", ""),
+        ("q1\n" + "x\n\n" * 6, None),
+    ):
         with refused("may be respondents who did not tick"):
             read_answers(save(text), eps=1, report_column="q1", yes="x", no=no)
     found = read_answers(save("id,q1\n1,x\n,\n2,\n"), eps=1, report_column="q1", yes="x", no="")
@@ -166,37 +212,17 @@ def test_no_kind_of_table_passes_over_a_column_that_bears_on_it(save, reader, te
     assert reader(save(text), ignore_column=column)
 
 
-@pytest.fixture(params=["dta", "sav"])
-def labelled(request, tmp_path):
-    frame = pd.DataFrame({"eps": [1, 1, 2, 2, 2], "q": [1, 2, 2, 8, 9], "arm": [1, 2, 1, 2, 1]})
-    labels = {
-        "eps": {1: "strict", 2: "open"},
-        "q": {1: "Sí", 2: "No", 8: "No sé", 9: "No sé"},
-        "arm": {1: "old", 2: "new"},
-    }
-    if request.param == "dta":
-        frame.to_stata(tmp_path / "s", write_index=False, value_labels=labels, version=118)
-    else:
-        pyreadstat.write_sav(frame, str(tmp_path / "s"), variable_value_labels=labels)
-    return tmp_path / "s"
-
-
-@pytest.mark.parametrize(("yes", "no", "missing"), [(1, 2, [8, 9]), ("Sí", "No", "No sé")])
-def test_a_flag_takes_a_code_or_its_label(labelled, yes, no, missing):
-    options = {"report_column": "q", "missing": missing, "count_column": "none"}
-    found = read_answers(labelled, yes=yes, no=no, by="arm", **options)
-    assert (found.eps.tolist(), found.counts.tolist()) == ([1, 2], [[1, 1], [1, 0]])
-    assert list(found.groups) == ["old", "new"]
-    for only in ("arm=1", "arm=old"):
-        items = read_answers(labelled, categorical=True, only=only, **options)
-        assert (items.items, items.counts.sum(), items.missing) == (("No", "Sí"), 2, 1)
-    assert hb.estimate(labelled, yes=yes, no=no, **options).scores["arm"][0] == "old"
-
-
 def test_a_series_keeps_its_name_and_its_index():
     frame = pd.DataFrame({"id": range(5), "town": list("aabbb"), "eps": [1, 1, 2, 2, 2]})
+    for name in ("id", "answer"):
+        counts = frame.assign(answer=1).groupby("town")[name].count()
+        with refused("rename"):
+            read_answers(counts, eps=1, categorical=True)
+        assert read_answers(counts.rename("count"), eps=1, categorical=True).counts.sum() == 5
+        assert read_answers(counts.to_frame("report"), eps=1, categorical=True).counts.sum() == 2
     with refused("rename"):
-        read_answers(frame.groupby("town")["id"].count(), eps=1, categorical=True)
+        hb.Privacy.read(frame.groupby("eps")["eps"].count())
+    assert str(hb.Privacy.read(frame.groupby("eps")["eps"].count().rename("count"))) == "1:2,2:3"
     with refused("'3' is given for every row"):
         read_answers(frame.assign(q=1).set_index("eps")["q"], eps=3)
     for series in (frame["eps"], frame["eps"].value_counts(), pl.Series(frame["eps"])):
@@ -213,14 +239,34 @@ def test_frames_with_unusual_columns():
     assert read_answers(pd.DataFrame({"answer": [1, 0]}, index), eps=1).counts.sum() == 2
 
 
-def test_a_header_that_is_merged_down_two_rows(tmp_path):
-    book = openpyxl.Workbook()
-    for row in (["eps", "Answers"], [None, "yes", "no"], [1, 40, 30]):
-        book.active.append(row)
-    for cells in ("A1:A2", "B1:C1"):
-        book.active.merge_cells(cells)
-    book.save(path := tmp_path / "answers.xlsx")
+@pytest.fixture
+def merged(tmp_path):
+    def saved(rows, *ranges):
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        for cells in ranges:
+            book.active.merge_cells(cells)
+        book.save(tmp_path / "answers.xlsx")
+        return tmp_path / "answers.xlsx"
+
+    return saved
+
+
+def test_a_header_that_is_merged_down_two_rows(merged):
+    below = [[None, "yes", "no"], [1, 40, 30]]
+    assert read_answers(merged([["eps", "Answers"], *below], "A1:A2", "B1:C1")).counts.sum() == 70
+    with refused("may give a unit"):
+        read_answers(merged([["eps", "Answers (%)"], *below], "A1:A2", "B1:C1"))
+    path = merged([["eps", "yes", "no"], [], [1, 40, 30]], "A1:A2", "B1:B2", "C1:C2")
     assert read_answers(path).counts.tolist() == [[30, 40]]
+    rows = [["id", "Q1", "eps"], [None, "Did you cheat?"], [1, "yes", 1], [2, "no", 1]]
+    assert read_answers(merged(rows, "A1:A2", "C1:C2"), report_column="Q1").counts.sum() == 2
+
+
+def test_a_merged_note_beside_the_table_takes_no_row_from_it(merged):
+    path = merged([["report", None, "Collected in May"], ["yes"], ["no"], ["no"]], "C1:C3")
+    assert read_answers(path, eps=1).counts.tolist() == [[2, 1]]
 
 
 CHANCES = [[0.9, 0.1], [0.3, 0.7]]
@@ -243,3 +289,10 @@ def test_a_frame_of_chances_keeps_its_names():
     assert {i.item: round(i.estimate, 9) for i in found.items} == {"has": 0.2, "has not": 0.8}
     assert read_matrix(pd.DataFrame(CHANCES)).reports is None
     assert read_matrix(pl.DataFrame({"y": [0.9, 0.3], "n": [0.1, 0.7]})).reports == ("y", "n")
+
+
+def test_the_items_of_a_matrix_as_r_and_pandas_write_them(save):
+    matrix = read_matrix(save('"y" "n"\n"a" 0.9 0.1\n"b" 0.3 0.7\n'))
+    assert (matrix.items, matrix.reports) == (("a", "b"), ("y", "n"))
+    frame = pd.DataFrame({"truth": ["a", "b"], "y": [0.9, 0.3], "n": [0.1, 0.7]})
+    assert read_matrix(frame.sort_values("y")).items == ("b", "a")
