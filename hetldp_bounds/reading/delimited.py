@@ -123,9 +123,9 @@ class TextGrid(Grid):
                     if self.separator == " ":
                         is_whole = np.isin(records + np.arange(len(frame)), ending_empty)
                         misfits[_TOO_SHORT] = _is_blank(cells[width - 1]) & ~(blank | is_whole)
-                    full = comments & fits & (width > 1 and self.separator != " ")
-                    full[full] = ~_is_blank(cells[width - 1][full])
-                    yield Chunk({i: cells[i] for i in wanted}, blank, comments, full, misfits)
+                    split = comments & fits & (self.separator != " ")
+                    split[split] = ~np.all([_is_blank(column[split]) for column in cells[1:]], 0)
+                    yield Chunk({i: cells[i] for i in wanted}, blank, comments, split, misfits)
                     records += len(frame)
         except pd.errors.ParserError:
             rows = enumerate(islice(self.records(), start, None), start + 1)

@@ -7,13 +7,14 @@ import re
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading import names
-from hetldp_bounds.reading.cells import Notation, floats, label_key
+from hetldp_bounds.reading.cells import Notation, floats, is_number, label_key
 from hetldp_bounds.reading.codes import SMALL, USUAL_CODES, missing_in, stands_out
 from hetldp_bounds.reading.header import Need, is_eps
 from hetldp_bounds.reading.options import FileOptions, advice, as_argument
@@ -81,8 +82,16 @@ class EpsSource:
         def is_plain(eps: Array) -> Array:
             return (eps >= 1e-300) & (eps <= 1e300) & ~np.isin(eps, codes)
 
+        # A value label that is no ε or design only describes its number, unless it is missing.
+        self._described = {
+            label_key(code): label
+            for code, label in self._table.grid.labels.get(column, {}).items()
+            if not (is_number(label) if self._meaning else is_eps(label))
+            if label_key(label) not in self._missing
+        }
         in_bulk = is_plain if self._holds_eps else None
-        return {"eps": Field(column, self._parse, is_plain=in_bulk, if_known=True)}
+        field = Field(column, self._parse, is_plain=in_bulk, codes=self._described, if_known=True)
+        return {"eps": field}
 
     def _for_every_row(self, text: str) -> dict[str, Field]:
         if not is_design(text) and re.search(r":|\.[0-9]*,|\.[A-Za-z]{3}", text):
@@ -177,19 +186,18 @@ class EpsSource:
 
     def _check_labels(self, index: int, eps: Array) -> None:
         """Refuse whole numbers that are labelled with words, as the codes of categories are."""
-        labels = self._table.grid.labels.get(index, {})
-        if self._meaning or any("." in code for code in labels):
-            return
-        for code, label in labels.items():
-            if code.isdecimal() and not is_eps(label) and (eps == int(code)).any():
-                raise self._table.doubt(
-                    f"{code} in {self._table.describe(index)} is labelled {quoted(label)}, so it "
-                    "may be only a code, which must then be replaced by its ε",
-                    {
-                        "the numbers are ε": self._wrapped("eps", index),
-                        "it stands for no value": f"‹missing={as_argument(label)}›",
-                    },
-                )
+        codes = [code for code in self._described if code.isdecimal() and int(code) in eps]
+        if codes and not self._meaning:
+            labels = [self._described[code] for code in codes]
+            pairs = (f"{code} as {quoted(x)}" for code, x in zip(codes, labels, strict=True))
+            raise self._table.doubt(
+                f"{self._table.describe(index)} labels {', '.join(islice(pairs, 12))}; a number "
+                "that is only a code must be replaced by its ε",
+                {
+                    f"{quoted(labels[-1])} is no value": f"‹missing={as_argument(labels[-1])}›",
+                    "the numbers are ε": self._wrapped("eps", index),
+                },
+            )
 
     def _wrapped(self, kind: str, index: int) -> str:
         return f"‹column={as_argument(f'{kind}({self._table.handle(index)})')}›"

@@ -23,7 +23,7 @@ CHUNK_ROWS = 2**18
 class Chunk(NamedTuple):
     """Some records: the columns asked for, and which rows are blank, comments or `misfits`.
 
-    A comment that has a cell for each column, as "# of rooms,40" has, is also `like_data`. The
+    A comment that is split into the table's cells, as "# of rooms,40" is, is also `like_data`. The
     misfits stand under the problem that they have.
     """
 

@@ -27,7 +27,7 @@ class Groups:
             if (column := table.index(wanted, "‹by›")) != eps_column:  # It may hold the designs.
                 table.take("groups", "‹by›", wanted)
             self._labels.append(labels := NameLabels(table.options, "group", MAX_GROUPS))
-            missing = missing_in(table, column, lambda last: max(last, min(last + 2, SMALL)))
+            missing = missing_in(table, column, lambda last: max(last, min(last + 1, SMALL)))
             self.fields[f"group {len(self.fields)}"] = labels.field(table, column, missing)
 
     def cross(self, rows: DataFrame) -> list[str]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product, takewhile
+from itertools import product, takewhile, zip_longest
 from typing import TYPE_CHECKING, NamedTuple
 
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.reading.cells import is_empty, is_number
-from hetldp_bounds.reading.names import name_key
+from hetldp_bounds.reading.names import IDS, WEIGHTS, name_key
 from hetldp_bounds.reading.options import FileOptions, advice, as_argument
 
 if TYPE_CHECKING:
@@ -244,6 +244,9 @@ def _with_rows(grid: Grid, records: list[Record], position: int) -> Header:
     if len(span := _merged_span(grid, records, position)) > 1:
         first, end = span.start, span.stop
         rows = [cells[position], *(cells[other] for other in span if other != position)]
+        # A column that is only checked keeps its name, whichever row has that.
+        columns = zip_longest(*rows, fillvalue="")
+        rows[0] = [min(each, key=lambda x: name_key(x) not in WEIGHTS | IDS) for each in columns]
     if grid.separator and _has_row_names(len(rows[0]), cells[end:], grid):
         rows = [["", *row] for row in rows]
     if grid.separator == " " and not rows[0][-1]:  # The line ends in a space.
@@ -269,7 +272,8 @@ def _merged_span(grid: Grid, records: list[Record], position: int) -> range:
         first -= 1
     while are_joined(last):
         last += 1
-    return range(first, last + 1)
+    # A cell that reaches the last row stands beside the data, and not above them.
+    return range(first, (position if last == len(records) - 1 else last) + 1)
 
 
 def _continues(upper: list[str], lower: list[str], following: Sequence[str] = ()) -> bool:

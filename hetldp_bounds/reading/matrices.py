@@ -33,7 +33,7 @@ def read_matrix(source: Any) -> ChannelMatrix:
     """
     names = list(getattr(source, "columns", []))
     if hasattr(source, "rename_axis") and names and list(source.index) != [*range(len(source))]:
-        has_words = len(source.select_dtypes("number").columns) < len(names)
+        has_words = any(math.isnan(_number(str(cell))) for cell in source.iloc[0])
         is_row_numbers = has_words and source.index.dtype.kind in "iu"
         source = source.rename_axis(source.index.name or (None if is_row_numbers else "item"))
     elif names == [*range(len(names))] and not isinstance(source, str | os.PathLike):

@@ -50,6 +50,13 @@ def may_have_unit(name: str) -> bool:
     return not (remark in COUNTS or re.fullmatch(r"[±#0-9]?|no\.?|number", remark))
 
 
+def names_a_unit(heading: str) -> bool:
+    """Return whether a heading above or below a name speaks of shares, thousands or weighting."""
+    return bool(
+        re.search(r"%|\b(per ?cent|share|proportion|thousand|000|weighted)", heading.lower())
+    )
+
+
 def same_name(name: str, wanted: str) -> bool:
     """Return whether two names are equal but for letter case, spaces and line breaks."""
     first, second = (normalize("NFC", text).casefold().split() for text in (name, wanted))

@@ -11,7 +11,6 @@ from numpy.typing import DTypeLike
 from hetldp_bounds.core.errors import InputError, quoted
 from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading.cells import MAX_USERS, UNCALCULATED, as_text, label_key, spelling_key
-from hetldp_bounds.reading.header import is_eps
 from hetldp_bounds.reading.table import Table
 
 if TYPE_CHECKING:
@@ -121,7 +120,8 @@ def _values(table: Table, cells: Cells, field: Field) -> Array:
         values[~others] = column[~others]
         values[others] = _values(table, _where(cells, others), field._replace(is_plain=None))
         return values
-    labels = _labels_in_use(table, field, labels)
+    as_codes = set(field.codes) - set(map(label_key, labels.values()))  # A label comes first.
+    labels = {code: label for code, label in labels.items() if label_key(code) not in as_codes}
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
     parsed = []
     try:
@@ -133,20 +133,6 @@ def _values(table: Table, cells: Cells, field: Field) -> Array:
         row = cells[ROW][codes == len(parsed)][0]
         raise table.fault(row, field.column, error.problem) from None
     return np.fromiter(parsed, field.dtype, len(parsed))[codes]
-
-
-def _labels_in_use(table: Table, field: Field, labels: dict[str, str]) -> dict[str, str]:
-    """Return the value labels that stand for their codes. A flag means a label if it can."""
-    as_codes = set(field.codes) - set(map(label_key, labels.values()))
-    return {
-        code: label
-        for code, label in labels.items()
-        if label_key(code) not in as_codes
-        # Among numbers, a word only describes its code, unless it means that there is no value.
-        if field.column not in table.numeric
-        or is_eps(label)
-        or label_key(label) in table.options.missing_keys
-    }
 
 
 def _where(cells: Cells, wanted: Array) -> Cells:
@@ -201,7 +187,7 @@ def _comments(table: Table, rows: Array, comments: Array, like_data: Array) -> A
     if like_data.any() and not table.options.keep_totals:
         doubted = rows[like_data].tolist()
         raise table.doubt(
-            f"row {doubted[0]} starts with '# ', but has a cell for each column",
+            f"row {doubted[0]} starts with '# ', but has several cells",
             {
                 "it is a comment": table.options.ignoring(*doubted[:20]),
                 "it is data": "‹keep_totals›",

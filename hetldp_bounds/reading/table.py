@@ -12,7 +12,7 @@ from hetldp_bounds.core.errors import InputError, quoted, with_value
 from hetldp_bounds.core.words import counted
 from hetldp_bounds.reading.cells import Notation, floats, is_number, spelling_key
 from hetldp_bounds.reading.header import Header, Need, cell_at, find_header, is_comment
-from hetldp_bounds.reading.names import is_variant, may_have_unit, name_key, same_name
+from hetldp_bounds.reading.names import is_variant, may_have_unit, name_key, names_a_unit, same_name
 from hetldp_bounds.reading.options import FileOptions, advice, as_argument
 
 
@@ -199,7 +199,8 @@ class Table:
         return index
 
     def _may_have_unit(self, index: int) -> bool:
-        return any(may_have_unit(row[index]) for row in self.header.rows)
+        others = (row[index] for row in self.header.rows[1:])
+        return may_have_unit(self.names[index]) or any(map(names_a_unit, others))
 
     def check_unit(self, index: int) -> None:
         """Refuse a column that was found by its name, if a remark in that may be a unit."""
@@ -209,7 +210,7 @@ class Table:
         if flag != "‹ignore_column›":
             way = " " + advice({"they need no scaling": self.flag(flag, index)})
         raise InputError(
-            f"{self.name}: the brackets in the name of {self.describe(index)} may give a unit; "
+            f"{self.name}: the heading of {self.describe(index)} may give a unit; "
             f"write its numbers in full, as 12000 or 2%, under a name with none.{way}"
         )
 

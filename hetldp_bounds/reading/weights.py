@@ -61,6 +61,12 @@ class Weights:
     def _parse(self, cell: str) -> float:
         if is_empty(cell) or (self._missing and label_key(cell) in self._missing):
             return math.nan
+        if not any(map(str.isdigit, cell)):
+            flag = f"‹missing={as_argument(cell)}›"
+            raise InputError(
+                f": {quoted(cell.strip())} is not a number; mend it, or leave out such rows with "
+                + flag
+            )
         if (weight := self._table.notation.number(cell)) and not _LEAST <= weight <= self._most:
             noun = "chance" if self._way == "1/" else "weight"
             raise InputError(

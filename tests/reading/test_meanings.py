@@ -130,7 +130,7 @@ def test_questions_that_are_named_by_numbers(save):
 
 @pytest.mark.parametrize("separator", ",;\t ")
 def test_a_comment_below_the_header_is_no_data(save, separator):
-    text = "tier,eps,count\n# wave 1\nstrict,0.5,600\n# open,4\nmid,1,170\n# exported\n"
+    text = "tier,eps,count\n# wave 1\nstrict,0.5,600\n# open\nmid,1,170\n# exported\n"
     tiers = read_tiers(save(text.replace(",", separator)))
     assert tiers.amounts.tolist() == [600, 170] and "comments" in tiers.source
     assert read_answers(save("item\n#1\n# é\n"), eps=1, categorical=True).items == ("#1",)
@@ -142,6 +142,8 @@ def test_a_row_that_may_be_a_comment_or_data(save):
         read_answers(path, eps=1, categorical=True)
     assert read_answers(path, eps=1, categorical=True, keep_totals=True).counts.sum() == 95
     assert read_answers(path, eps=1, categorical=True, ignore_rows=2).counts.sum() == 55
+    path = save("id,eps,report,note\n# 1,1,1,\n# 2,1,0,\n# 3,1,1,late\n")
+    assert read_answers(path, keep_totals=True).counts.tolist() == [[1, 2]]
 
 
 @pytest.mark.parametrize(
@@ -168,7 +170,11 @@ def test_a_code_for_no_answer_removes_no_ordinary_group(last, groups):
 
 @pytest.mark.parametrize(
     ("arms", "missing", "groups"),
-    [([1, 2, 7, 8, 9], [7, 8, 9], [1, 2]), ([76, 77, 88, 95, 99], [77, 88, 99], [76, 77, 88, 95])],
+    [
+        ([4, 5, 7, 8, 9], [7, 8, 9], [4, 5]),
+        ([5, 6, 7, 8, 9], [7, 8, 9], [5, 6, 7, 8, 9]),
+        ([76, 77, 88, 95, 99], [77, 88, 99], [76, 77, 88, 95]),
+    ],
 )
 def test_several_codes_for_no_answer_among_groups(arms, missing, groups):
     found = read_answers({"arm": arms, "report": [1] * 5}, eps=1, by="arm", missing=missing)
@@ -256,8 +262,13 @@ def merged(tmp_path):
 def test_a_header_that_is_merged_down_two_rows(merged):
     below = [[None, "yes", "no"], [1, 40, 30]]
     assert read_answers(merged([["eps", "Answers"], *below], "A1:A2", "B1:C1")).counts.sum() == 70
-    with refused("may give a unit"):
-        read_answers(merged([["eps", "Answers (%)"], *below], "A1:A2", "B1:C1"))
+    assert read_answers(merged([["eps", "Cheated? (Q3)"], *below], "A1:A2")).counts.sum() == 70
+    for heading in ("Answers (%)", "% of respondents", "Answers, in thousands"):
+        with refused("may give a unit"):
+            read_answers(merged([["eps", heading], *below], "A1:A2", "B1:C1"))
+    rows = [["eps", "report", "weight"], [None, None, "(raked)"], [1, 1, 0.5], [1, 0, 1.5]]
+    with refused("named like survey weights"):
+        read_answers(merged(rows, "A1:A2", "B1:B2"))
     path = merged([["eps", "yes", "no"], [], [1, 40, 30]], "A1:A2", "B1:B2", "C1:C2")
     assert read_answers(path).counts.tolist() == [[30, 40]]
     rows = [["id", "Q1", "eps"], [None, "Did you cheat?"], [1, "yes", 1], [2, "no", 1]]
@@ -267,6 +278,8 @@ def test_a_header_that_is_merged_down_two_rows(merged):
 def test_a_merged_note_beside_the_table_takes_no_row_from_it(merged):
     path = merged([["report", None, "Collected in May"], ["yes"], ["no"], ["no"]], "C1:C3")
     assert read_answers(path, eps=1).counts.tolist() == [[2, 1]]
+    path = merged([["Site", "report"], [None, "yes"], [None, "no"]], "A1:A3")
+    assert read_answers(path, eps=1).counts.tolist() == [[1, 1]]
 
 
 CHANCES = [[0.9, 0.1], [0.3, 0.7]]
@@ -296,3 +309,5 @@ def test_the_items_of_a_matrix_as_r_and_pandas_write_them(save):
     assert (matrix.items, matrix.reports) == (("a", "b"), ("y", "n"))
     frame = pd.DataFrame({"truth": ["a", "b"], "y": [0.9, 0.3], "n": [0.1, 0.7]})
     assert read_matrix(frame.sort_values("y")).items == ("b", "a")
+    ratios = pd.DataFrame([["2/3", "1/3"], ["1/4", "3/4"]], index=[1, 0])
+    assert read_matrix(ratios).items == ("1", "0")

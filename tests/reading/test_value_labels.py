@@ -57,7 +57,7 @@ def test_a_label_that_is_an_eps_or_a_design_is_the_value(labelled):
 def test_whole_numbers_with_words_may_only_code_the_eps(labelled):
     columns = {"eps": [1, 3, 3, 9], "report": [1, 0, 9, 1]}
     path = labelled(columns, eps={1: "strict", 3: "usual", 9: "open"})
-    with refused(r"labelled 'strict'.*--column 'eps\(eps\)'"):
+    with refused(r"labels 1 as 'strict', 3 as 'usual', 9 as 'open'.*--column 'eps\(eps\)'"):
         read_answers(path, missing=9)
     assert read_answers(path, missing=9, column="eps(eps)").eps.tolist() == [1, 3, 9]
     path = labelled({"eps": [0.5, 2, 99]}, eps={99: "refused"})
@@ -76,3 +76,22 @@ def test_weights_with_a_label_are_not_passed_over(labelled):
     path = labelled({"report": [1, 0, 1], "weight": [1.5, 2, 99]}, weight={99: "missing"})
     with refused("named like survey weights"):
         read_answers(path, eps=1)
+
+
+def test_a_number_with_a_word_for_its_label_is_never_taken_unasked(labelled):
+    columns = {"eps": [0.5, 0.5, 8], "report": [1, 0, 1]}
+    path = labelled(columns, eps={8: "Refused"})
+    with refused("labels 8 as 'Refused'.*--missing 'Refused'"):
+        read_answers(path)
+    assert read_answers(path, missing="Refused").missing == 1
+    path = labelled({"size": [420, 510, 999], "report": [1, 0, 1]}, size={999: "Unknown"})
+    with refused("--missing 'Unknown'"):
+        read_answers(path, eps=1, weight_column="size", missing=999)
+    assert read_answers(path, eps=1, weight_column="size", missing="Unknown").missing == 1
+    with refused("row 2, column 'n'"):
+        hb.Privacy.read(labelled({"eps": [0.5, 2], "n": [600, 9999]}, n={9999: "Not available"}))
+
+
+def test_a_label_that_only_looks_like_a_design(labelled):
+    path = labelled({"eps": [1, 2]}, eps={1: "Strict (1)", 2: "Loose (2)"})
+    assert str(hb.Privacy.read(path, column="eps(eps)")) == "1:1,2:1"
