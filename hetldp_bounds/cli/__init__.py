@@ -93,6 +93,10 @@ def main() -> None:
     # Importing sympy makes many objects that last, and searching them for garbage is wasted.
     gc.set_threshold(300_000)
     atexit.register(gc.freeze)  # That spares the last search too, as Python exits.
+    # CPython maps a new piece of its stack for each call that passes the end of the last piece. If
+    # that end falls inside sympy's loops, a plan takes a tenth longer. A large frame gets a piece
+    # with room for all the calls below it.
+    _run.__code__ = _run.__code__.replace(co_stacksize=2**15)
     if sys.stdout is None:
         _fail("the answer cannot be written: standard output is closed")
     try:
