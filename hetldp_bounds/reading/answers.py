@@ -102,7 +102,7 @@ def read_cells(source: Any, **options: Any) -> Iterator[tuple[list[str], Cells]]
             for index, labels in table.grid.labels.items():
                 texts = map(as_text, cells[index].tolist())
                 cells[index] = np.array([labels.get(text, text) for text in texts], object)
-            yield table.names, cells
+            yield table.names, {index: np.asarray(column) for index, column in cells.items()}
 
 
 @contextmanager

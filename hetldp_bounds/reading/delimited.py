@@ -47,7 +47,8 @@ def text_grids(text: IO[str], name: str) -> list[Grid]:
         if len(piece) == MAX_LINE and "\n" not in piece:
             raise InputError(f"{name}: a line is over {MAX_LINE:,} characters, the limit")
         lines += piece.count("\n")
-        marks.update(mark for mark in (_ESCAPE, _COMMENT, _EMPTY) if mark in end + piece)
+        possible = (mark for mark in (_ESCAPE, _COMMENT, _EMPTY) if mark[-1] in piece)
+        marks.update(mark for mark in possible if mark in end + piece)
         end = piece[-1]
         check_shape(name, lines - HEAD_ROWS, 0)
     lines += end != "\n"
@@ -102,31 +103,24 @@ class TextGrid(Grid):
     def chunks(
         self, start: int, width: int, wanted: Collection[int], numeric: Collection[int], mark: str
     ) -> Iterator[Chunk]:
-        # One spare column shows a row that is too long. Of an unused cell, one byte shows a blank.
-        columns = max(width, *map(len, self.head[start:]), 0) + 1
-        types = {i: object if i in wanted else "S1" for i in range(columns) if i not in numeric}
-        types |= {0: object} if self._may_comment and 0 in types else {}
+        columns = max(width, *map(len, self.head[start:]), 0) + 1  # One shows a row too long.
+        texts = {*wanted, *([0] if self._may_comment else [])} - set(numeric)
         ending_empty = self._ending_empty() if self.separator == " " else []
-        self._text.seek(0)
-        records = sum(1 for _ in islice(self.records(), start))
-        layout = {"names": range(columns), "dtype": types, "decimal": mark, **self._dialect}
-        size = min(grids.CHUNK_ROWS, _CHUNK_CELLS // columns)
+        records = min(start, len(self.head))
         try:
-            with pd.read_csv(self._text, chunksize=size, **layout, **_AS_WRITTEN) as frames:
-                for frame in frames:
-                    cells = [frame[index].to_numpy() for index in range(columns)]
-                    blank = np.ones(len(frame), bool)
-                    for column in cells:
-                        blank[blank] = _is_blank(column[blank]) if blank.any() else False
-                    fits = np.logical_and.reduce([_is_blank(column) for column in cells[width:]])
-                    misfits, comments = {_TOO_LONG: ~fits}, self._comments(cells[0])
-                    if self.separator == " ":
-                        is_whole = np.isin(records + np.arange(len(frame)), ending_empty)
-                        misfits[_TOO_SHORT] = _is_blank(cells[width - 1]) & ~(blank | is_whole)
-                    split = comments & fits & (self.separator != " ")
+            for cells in self._cells(start, columns, texts, numeric, mark):
+                blank = _is_blank(cells[0])
+                for column in cells[1:] if blank.any() else ():
+                    blank[blank] = _is_blank(column[blank])
+                fits = np.logical_and.reduce([_is_blank(column) for column in cells[width:]])
+                misfits, comments = {_TOO_LONG: ~fits}, self._comments(cells[0])
+                if self.separator == " ":
+                    is_whole = np.isin(records + np.arange(len(blank)), ending_empty)
+                    misfits[_TOO_SHORT] = _is_blank(cells[width - 1]) & ~(blank | is_whole)
+                if (split := comments & fits & (self.separator != " ")).any():
                     split[split] = ~np.all([_is_blank(column[split]) for column in cells[1:]], 0)
-                    yield Chunk({i: cells[i] for i in wanted}, blank, comments, split, misfits)
-                    records += len(frame)
+                yield Chunk({i: cells[i] for i in wanted}, blank, comments, split, misfits)
+                records += len(blank)
         except pd.errors.ParserError:
             rows = enumerate(islice(self.records(), start, None), start + 1)
             if row := next((row for row, cells in rows if len(cells) > columns), 0):
@@ -135,6 +129,33 @@ class TextGrid(Grid):
         # A stray quotation mark swallows the rows below it, so cells of several lines are checked.
         if records < self.size and (row := self._broken_row()):
             raise self._unclosed(row)
+
+    def _cells(
+        self, start: int, columns: int, texts: set[int], numeric: Collection[int], mark: str
+    ) -> Iterator[list[Any]]:
+        """Yield each chunk's columns. Of an unused cell, one byte is enough to show a blank.
+
+        Making a string of every cell takes longer than parsing it. So short `texts` are read as
+        bytes, and the file is read again if a cell turns out to be longer.
+        """
+        long = {i for row in self.head[start:] for i, x in enumerate(row) if len(x.encode()) > 7}
+        size, done = min(grids.CHUNK_ROWS, _CHUNK_CELLS // columns), 0
+        layout = {"names": range(columns), "decimal": mark, **self._dialect, **_AS_WRITTEN}
+        for short in (texts - long, set()):
+            types = {i: "S1" for i in range(columns) if i not in numeric}
+            types |= {i: "S8" if i in short else "object" for i in texts}
+            self._text.seek(0)
+            list(islice(self.records(), start))
+            with pd.read_csv(self._text, chunksize=size, dtype=types, **layout) as frames:
+                for frame in islice(frames, done, None):
+                    cells = [frame[index].to_numpy() for index in range(columns)]
+                    cells = [_decoded(x) if i in short else x for i, x in enumerate(cells)]
+                    if any(column is None for column in cells):
+                        break
+                    yield cells
+                    done += 1
+                else:
+                    return
 
     def _ending_empty(self) -> list[int]:
         """Return the records that end in an empty cell in quotation marks, as R writes one."""
@@ -154,7 +175,16 @@ class TextGrid(Grid):
         return np.zeros(len(first_cells), bool)
 
 
+def _decoded(column: Any) -> Any:
+    """Return cells of up to 8 bytes as categories of text, or None if one may have been cut."""
+    codes, words = pd.factorize(np.ascontiguousarray(column, "S8").view(np.uint64))
+    if max(map(len, cells := words.view("S8").tolist()), default=0) == 8:
+        return None
+    texts = pd.Index([cell.decode() for cell in cells], dtype="object")
+    return pd.Categorical.from_codes(codes, texts)
+
+
 def _is_blank(column: Any) -> Any:
-    if column.dtype.kind == "O":
-        return (column == "") | (column == b"")
+    if column.dtype.kind == "O":  # Older pandas gives bytes as objects.
+        return column == (b"" if len(column) and isinstance(column[0], bytes) else "")
     return column == b"" if column.dtype.kind == "S" else np.zeros(len(column), bool)

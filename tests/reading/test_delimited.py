@@ -1,5 +1,6 @@
 """Neither the size of a chunk nor converting numbers in bulk may change what is read."""
 
+from collections import Counter
 from unittest import mock
 
 import numpy as np
@@ -87,3 +88,17 @@ def test_a_late_row_with_too_many_cells_is_refused(save, monkeypatch, extra, bef
     monkeypatch.setattr(grids, "CHUNK_ROWS", 500)
     with pytest.raises(InputError, match=rf"row {before + 2}: the row has more cells"):
         read_tiers(save("eps,a\n" + "1,x\n" * before + f"1,x{extra}\n1,x\n"))
+
+
+@given(
+    st.lists(st.text("aé€", min_size=1, max_size=10), min_size=1, max_size=30), st.integers(1, 9)
+)
+def test_a_long_cell_below_short_ones_is_read_whole(save, items, block):
+    items = ["a"] * 6 + items
+    path = save("eps,item\n" + "".join(f"1,{item}\n" for item in items))
+    with (
+        mock.patch.object(grids, "CHUNK_ROWS", block),
+        mock.patch.object(delimited, "HEAD_ROWS", 5),
+    ):
+        found = read_answers(path, categorical=True, count_column="none")
+    assert dict(zip(found.items, found.counts[0].tolist(), strict=True)) == Counter(items)
