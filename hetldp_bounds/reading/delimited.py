@@ -105,7 +105,7 @@ class TextGrid(Grid):
     ) -> Iterator[Chunk]:
         columns = max(width, *map(len, self.head[start:]), 0) + 1  # One shows a row too long.
         texts = {*wanted, *([0] if self._may_comment else [])} - set(numeric)
-        ending_empty = self._ending_empty() if self.separator == " " else []
+        ending_empty = np.array(self._ending_empty() if self.separator == " " else [], int)
         records = min(start, len(self.head))
         try:
             for cells in self._cells(start, columns, texts, numeric, mark):

@@ -17,7 +17,7 @@ from hetldp_bounds.reading import names
 from hetldp_bounds.reading.cells import Notation, floats, is_number, label_key
 from hetldp_bounds.reading.codes import SMALL, USUAL_CODES, missing_in, stands_out
 from hetldp_bounds.reading.header import Need, is_eps
-from hetldp_bounds.reading.options import FileOptions, advice, as_argument
+from hetldp_bounds.reading.options import FileOptions, advice, as_argument, or_missing
 from hetldp_bounds.reading.rows import Field
 from hetldp_bounds.reading.table import Table
 from hetldp_bounds.text.designs import DesignCodes, Rappor, is_design, parse_design
@@ -153,10 +153,7 @@ class EpsSource:
         except InputError as error:
             if is_design(cell) or not re.fullmatch(r"-\d+|\D*", label_key(cell)):
                 raise
-            flag = f"‹missing={as_argument(cell)}›"
-            raise InputError(
-                f"{error.problem}; mend it, or leave out such rows with {flag}"
-            ) from None
+            raise or_missing(error.problem, cell) from None
 
     def check(self, eps: Array) -> None:
         """Refuse a column whose numbers may be codes for a missing value, or chances."""

@@ -134,9 +134,10 @@ def find_header(
         return _unnamed(name, *split_evenly(name, grids, options), needs, options)
     (*_, position), grid, records = named[0]
     cells = records[-position][1]
+    titles = records[: _merged_span(grid, records, -position).start]
     for need in needs:
         column = need.column_in(cells, ["0"] * len(cells))
-        for index, above in records[: _merged_span(grid, records, -position).start]:
+        for index, above in titles:
             is_data = column is not None and need.holds(cell_at(above, column))
             if is_data and _filled(above) >= _filled(cells):
                 readings = {

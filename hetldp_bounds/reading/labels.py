@@ -15,7 +15,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading.cells import NO_VALUE, SHEET_ERRORS, label_key, one_line
 from hetldp_bounds.reading.codes import USUAL_CODES, stands_out
 from hetldp_bounds.reading.names import same_name
-from hetldp_bounds.reading.options import FileOptions, advice, as_argument, repeated
+from hetldp_bounds.reading.options import FileOptions, advice, as_argument, or_missing, repeated
 from hetldp_bounds.reading.rows import Field
 from hetldp_bounds.reading.table import Table
 
@@ -162,10 +162,7 @@ class NameLabels:
         if not name or (self._missing and self._key(cell) in self._missing):
             return NO_ANSWER
         if name.upper() in SHEET_ERRORS:
-            raise InputError(
-                f": {quoted(name)} is a spreadsheet's error, not a name; mend it, or leave out "
-                f"such rows with ‹missing={as_argument(name)}›"
-            )
+            raise or_missing(f": {quoted(name)} is a spreadsheet's error, not a name", name)
         if (number := self.numbers.setdefault(name, len(self.numbers))) == self._most:
             raise InputError(
                 f": there are over {self._most:,} {self._noun}s, the limit; merge some, or pick "

@@ -117,6 +117,12 @@ def repeated(flag: str, values: Iterable[str]) -> str:
     return " ".join(with_value(flag, as_argument(value)) for value in values)
 
 
+def or_missing(problem: str, cell: str) -> InputError:
+    """Return the refusal of a cell that may stand for no value."""
+    flag = f"‹missing={as_argument(cell)}›"
+    return InputError(f"{problem}; mend it, or leave out such rows with {flag}")
+
+
 def advice(readings: Mapping[str, str]) -> str:
     """Return a sentence that gives the flags for each reading of a file.
 

@@ -14,7 +14,7 @@ from hetldp_bounds.core.sample import Array
 from hetldp_bounds.reading.cells import floats, is_empty, label_key
 from hetldp_bounds.reading.codes import SMALL, missing_in
 from hetldp_bounds.reading.counting import design_numbers
-from hetldp_bounds.reading.options import as_argument
+from hetldp_bounds.reading.options import as_argument, or_missing
 from hetldp_bounds.reading.rows import Field
 from hetldp_bounds.reading.table import Table
 from hetldp_bounds.text.designs import SurveyDesign
@@ -62,11 +62,7 @@ class Weights:
         if is_empty(cell) or (self._missing and label_key(cell) in self._missing):
             return math.nan
         if not any(map(str.isdigit, cell)):
-            flag = f"‹missing={as_argument(cell)}›"
-            raise InputError(
-                f": {quoted(cell.strip())} is not a number; mend it, or leave out such rows with "
-                + flag
-            )
+            raise or_missing(f": {quoted(cell.strip())} is not a number", cell)
         if (weight := self._table.notation.number(cell)) and not _LEAST <= weight <= self._most:
             noun = "chance" if self._way == "1/" else "weight"
             raise InputError(
